@@ -1,0 +1,91 @@
+"""The base class and value types of everything that a study file can set."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+
+from windrig.base.errors import nearest
+
+T = TypeVar("T")
+
+
+class Settings(BaseModel):
+    """Immutable settings that refuse unknown keys. A field's docstring is its entry in the reference."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        validate_default=True,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key, value in data.items() if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key '{key}'; {nearest(str(key), cls.model_fields)}")
+            items = value if isinstance(value, list) else [value]
+            if any(isinstance(item, bool) for item in items) and "bool" not in str(cls.model_fields[key].annotation):
+                raise ValueError(f"key '{key}' does not take true or false")
+        return data
+
+
+def label(value: float) -> str:
+    """A number as it appears in a case's name."""
+    return f"{value + 0.0:.6g}".replace("+", "")
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    names = [label(value) if isinstance(value, float) else str(value) for value in values]
+    for index, name in enumerate(names):
+        if name in names[:index]:
+            raise ValueError(f"{name} is listed twice")
+    return values
+
+
+def _existing(value: Path, info: ValidationInfo) -> Path:
+    folder = Path((info.context or {}).get("folder", "."))
+    path = (folder / Path(str(value).replace("\\", "/")).expanduser()).resolve()
+    if not path.is_file():
+        raise ValueError(f"no such file: {path} (paths are relative to the study file)")
+    return path
+
+
+def _rising(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    if any(b[0] <= a[0] for a, b in pairwise(points)):
+        raise ValueError("the first column must rise from row to row")
+    return points
+
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Count = Annotated[int, Field(gt=0)]
+Angle = Annotated[float, Field(ge=-360, le=360)]
+Speed = Annotated[float, Field(gt=0, le=120)]
+Sweep = Annotated[list[T], BeforeValidator(_as_list), AfterValidator(_distinct), Field(max_length=500)]
+"""One value or a list of distinct values."""
+Some = Annotated[Sweep[T], Field(min_length=1)]
+"""A sweep of at least one value."""
+Curve = Annotated[list[tuple[float, float]], Field(min_length=1), AfterValidator(_rising)]
+"""Rows of (x, y), to interpolate in."""
+UserFile = Annotated[Path, AfterValidator(_existing)]
+"""A file named relative to the study file."""
+
+
+class Air(Settings):
+    """Properties of the air in CFD and BEM."""
+
+    density: Positive = 1.225
+    """kg/m³."""
+    viscosity: Positive = 1.5e-5
+    """Kinematic viscosity, m²/s."""

@@ -1,0 +1,1 @@
+"""Stand-ins for TurbSim and OpenFAST, for a parked turbine."""

@@ -1,0 +1,1 @@
+"""The windrig command."""

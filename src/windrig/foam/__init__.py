@@ -1,0 +1,1 @@
+"""OpenFOAM: write its input, run it, read its output."""

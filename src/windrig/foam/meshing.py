@@ -1,0 +1,69 @@
+"""Running blockMesh, snappyHexMesh and checkMesh, and measuring the mesh that comes out."""
+
+import re
+import time
+from pathlib import Path
+from typing import Any
+
+from windrig.base.errors import RunError
+from windrig.foam.cases import MeshCase
+from windrig.foam.install import OpenFoam
+from windrig.foam.parallel import write_decomposition
+from windrig.foam.sampling import WALL_SURFACE, Wall, sample
+from windrig.foam.times import remove
+
+FATAL_FAULTS = re.compile(r"negative cell volume|Open cells|Boundary openness .* possible hole|Zero or negative face")
+NUMBER = r"([\d.]+(?:e[+-]?\d+)?)"
+
+
+def build_mesh(foam: OpenFoam, folder: Path, case: MeshCase, ranks: int) -> dict[str, Any]:
+    """Mesh from scratch; return size, quality and layer coverage. With several ranks the mesh stays in pieces."""
+    start = time.monotonic()
+    remove(folder, "processor[0-9]*", "constant/polyMesh", "0", "postProcessing", "windrig/gathered", "log.*")
+    foam.run(folder, ["blockMesh"])
+    if ranks > 1:
+        write_decomposition(folder, ranks)
+        foam.run(folder, ["decomposePar"])
+    measured: dict[str, Any] = {}
+    if "system/snappyHexMeshDict" in case.files:
+        foam.run(folder, ["snappyHexMesh", "-overwrite"], ranks)
+        measured = _measure_wall(foam, folder, case)
+    remove(folder, "0", "processor*/0", "**/polyMesh/*Level", "**/polyMesh/surfaceIndex", "**/polyMesh/sets")
+    remove(folder, "**/polyMesh/level0Edge", "**/polyMesh/refinementHistory", "**/polyMesh/*ProcAddressing")
+    for arguments in case.finishing:
+        foam.run(folder, arguments, ranks)
+    foam.run(folder, ["renumberMesh", "-overwrite", "-constant"], ranks)
+    quality = read_check(foam.run(folder, ["checkMesh", "-constant"], ranks))
+    if FATAL_FAULTS.search(quality["mesh_faults"]):
+        raise RunError(f"checkMesh rejects the mesh: {quality['mesh_faults']} (log: {folder / 'log.checkMesh'})")
+    return {**quality, **measured, "mesh_ranks": ranks, "mesh_core_s": ranks * (time.monotonic() - start)}
+
+
+def _measure_wall(foam: OpenFoam, folder: Path, case: MeshCase) -> dict[str, Any]:
+    if not case.files["system/snappyHexMeshDict"]["addLayers"]:
+        return {"layer_coverage": 0.0, "layers_mean": 0.0}
+    program = ["postProcess", "-time", "0", "-fields", "(nSurfaceLayers)"]
+    surface = sample(foam, folder, program, {"wall": WALL_SURFACE}, ["nSurfaceLayers"])["wall"]
+    if not surface.n_cells:
+        raise RunError(f"the mesh has no wall: snappyHexMesh lost the body (log: {folder / 'log.snappyHexMesh'})")
+    wall = Wall.of(surface)
+    layers = wall.values("nSurfaceLayers")
+    return {"layer_coverage": wall.mean(layers > 0.5), "layers_mean": wall.mean(layers)}
+
+
+def read_check(log: str) -> dict[str, Any]:
+    """The figures and the failed checks in a checkMesh log."""
+
+    def figure(pattern: str) -> float:
+        match = re.search(pattern + NUMBER, log)
+        if not match:
+            raise RunError("checkMesh's log is cut short")
+        return float(match[1].rstrip("."))
+
+    faults = [" ".join(line.split()) for line in re.findall(r"(?m)^ *\*\*\*(\w.*)$", log)]
+    return {
+        "cells": int(figure(r"\n\s+cells:\s+")),
+        "max_non_orthogonality_deg": figure(r"non-orthogonality Max: "),
+        "max_skewness": figure(r"Max skewness = "),
+        "mesh_faults": "; ".join(faults),
+    }

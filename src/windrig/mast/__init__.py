@@ -1,0 +1,1 @@
+"""Met masts: geometry, CFD cases, code formulas and tables."""

@@ -1,0 +1,210 @@
+"""The `mast` section of a study file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from windrig.base.errors import nearest
+from windrig.base.settings import Air, Angle, NonNegative, Positive, Settings, Speed, Sweep, UserFile
+from windrig.foam.settings import Level, Meshing, Overrides, RansModel, Solver, YPlus
+from windrig.mast.codes import Codes
+
+Bracing = Literal["zigzag", "x", "horizontal", "zigzag+horizontal", "x+horizontal"]
+Unit = Literal["m", "cm", "mm", "in", "ft"]
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+
+
+class Profile(Settings):
+    """A member's cross-section. A plain number is a round member of that diameter."""
+
+    width: Positive
+    """Diameter, or width in the mast's face, m."""
+    flat: bool = False
+    """A sharp-edged bar rather than a round one."""
+    depth: Positive | None = None
+    """Depth of a flat member, m; its width by default."""
+
+
+Member = Annotated[Profile, BeforeValidator(lambda v: {"width": v} if isinstance(v, int | float) else v)]
+
+
+class Segment(Settings):
+    """A stretch of the mast, listed from the ground up. What it leaves out is as on the segment below."""
+
+    height: Positive
+    """Length of the segment, m."""
+    top_width: Positive | None = None
+    """Leg distance (or tube diameter) at its top, m; the segment tapers to it."""
+    leg: Member | None = None
+    """Legs."""
+    brace: Member | None = None
+    """Braces."""
+    bay_height: Positive | None = None
+    """Height of a bay, m; rounded so that whole bays fill the segment."""
+    bracing: Bracing | None = None
+    """Pattern of each face."""
+
+
+class Surface(Settings):
+    """The user's own watertight geometry: z up from 0, y to the north, the mast's axis at x = y = 0."""
+
+    file: UserFile
+    """An STL or OBJ file."""
+    units: Unit
+    """The file's unit of length."""
+    smallest_member: Positive
+    """Width of the thinnest member that the mesh must resolve, m."""
+
+
+class Sensor(Settings):
+    """An anemometer, on a boom or on top."""
+
+    name: Annotated[str, Field(min_length=1, max_length=80)]
+    """Its name in the tables."""
+    height: Positive
+    """Height of the cups, m."""
+    boom_direction: Angle = 0.0
+    """Compass direction in which the boom points, degrees."""
+    distance: NonNegative = 0.0
+    """From the mast's centre, m; 0 for a top sensor."""
+    boom_diameter: Positive = 0.05
+    """m."""
+    above_boom: Positive = 0.75
+    """Height of the cups above the boom's axis, m."""
+
+
+class Domain(Settings):
+    """Distances from the mast's centre to the boundaries, in mast widths."""
+
+    upstream: Annotated[float, Field(ge=2)]
+    """To the inlet."""
+    downstream: Annotated[float, Field(ge=4)]
+    """To the outlet."""
+    side: Annotated[float, Field(ge=2)]
+    """To each side."""
+    top: Annotated[float, Field(ge=1)] = 30.0
+    """Above a whole mast."""
+
+
+DOMAINS = {
+    "wide": Domain(upstream=60, downstream=60, side=60),
+    "paper": Domain(upstream=4, downstream=10, side=6, top=4),
+}
+
+
+def _domain(value: Any) -> Any:
+    if isinstance(value, str):
+        if value not in DOMAINS:
+            raise ValueError(f"unknown domain '{value}'; {nearest(value, DOMAINS)}")
+        return DOMAINS[value]
+    if isinstance(value, int | float):
+        return {"upstream": value, "downstream": value, "side": value, "top": max(value / 2, 1)}
+    return value
+
+
+DomainSize = Annotated[Domain, BeforeValidator(_domain)]
+
+
+class Inflow(Settings):
+    """The undisturbed wind."""
+
+    shear: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    """Power-law exponent of the boundary-layer profile; 0 is uniform."""
+    reference_height: Positive | None = None
+    """Where the profile has the study's speed, m; the mast's top by default."""
+    intensity: Annotated[float, Field(gt=0, le=0.5)] = 0.01
+    """Turbulence intensity at the inlet, at the scale of the members."""
+    viscosity_ratio: Positive = 10.0
+    """Eddy viscosity over molecular viscosity at the inlet."""
+
+
+class MastStudies(Settings):
+    """Each list varies one setting of the baseline case."""
+
+    mesh: Sweep[Level] = []
+    """Mesh levels, refining the whole mesh."""
+    mesh_wall_fixed: Sweep[Level] = []
+    """Mesh levels, refining only the air around a fixed wall mesh."""
+    turbulence_model: Sweep[RansModel] = []
+    """Turbulence models."""
+    y_plus: Sweep[YPlus] = []
+    """y+ targets."""
+    domain: Sweep[DomainSize] = []
+    """Domains."""
+    speed: Sweep[Speed] = []
+    """Wind speeds, m/s."""
+    direction: Sweep[Angle] = []
+    """Compass directions that the wind comes from, degrees."""
+
+
+class Booms(Settings):
+    """The question of how long a boom must be."""
+
+    directions: Sweep[Angle] = []
+    """Compass directions of the booms to size; by default the sensors', or else square to the wind."""
+    sector: tuple[Angle, Angle] | None = None
+    """Wind directions, clockwise from the first to the second, over which a boom must pass. By default, all
+    but `wake_half_angle` to each side of the wind that puts the sensor behind the mast."""
+    wake_half_angle: Annotated[float, Field(gt=0, lt=180)] = 45.0
+    """Degrees."""
+
+
+class MastSettings(Settings):
+    """A met mast and the CFD studies of it."""
+
+    shape: Literal["triangular", "square", "tubular"] = "triangular"
+    """Cross-section of the mast."""
+    leg_distance: Positive | None = None
+    """Between leg centres at the ground, m. For a `surface`, the reference width."""
+    diameter: Positive | None = None
+    """Of a tubular mast at the ground, m."""
+    leg: Member | None = None
+    """Legs."""
+    brace: Member | None = None
+    """Braces."""
+    bay_height: Positive | None = None
+    """Height of one bay (one diagonal of a zigzag), m."""
+    bracing: Bracing = "zigzag"
+    """Pattern of each face."""
+    height: Positive | None = None
+    """Of the mast, m. Needed for total loads and for a whole-mast run, unless `segments` gives it."""
+    segments: list[Segment] = []
+    """Stretches that taper or differ."""
+    orientation: Angle = 0.0
+    """Compass direction that one face looks to, degrees."""
+    surface: Surface | None = None
+    """The user's own geometry, in place of the lattice."""
+    wra: UserFile | None = None
+    """An IEA Wind Task 43 WRA data model file; it supplies what this section leaves out."""
+    sensors: list[Sensor] = []
+    """Anemometers."""
+    extent: Literal["section", "whole", "both"] = "section"
+    """Model repeating sections or the whole mast. With `both`, the studies vary the section."""
+    speed: Speed = 10.0
+    """Baseline wind speed, m/s."""
+    direction: Angle = 0.0
+    """Baseline compass direction that the wind comes from, degrees."""
+    turbulence_model: RansModel = "realizableKE"
+    """Baseline turbulence model."""
+    domain: DomainSize = DOMAINS["wide"]
+    """`wide`, `paper`, one distance in mast widths, or each distance."""
+    inflow: Inflow = Inflow()
+    air: Air = Air()
+    mesh: Meshing = Meshing()
+    solver: Solver = Solver()
+    studies: MastStudies = MastStudies()
+    booms: Booms = Booms()
+    codes: Codes = Codes()
+    overrides: Overrides = {}
+    """Entries merged into the OpenFOAM dictionaries, by path in the case, such as `system/fvSolution`."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        names = [sensor.name for sensor in self.sensors]
+        if len(set(names)) < len(names):
+            raise ValueError("two sensors have the same name")
+        if self.segments and self.height and abs(sum(s.height for s in self.segments) - self.height) > 1e-6:
+            raise ValueError("height differs from the sum of the segments; leave it out")
+        if self.surface and (self.extent == "both" or self.segments):
+            raise ValueError("a surface file is either one section or the whole mast, and has no segments")
+        return self

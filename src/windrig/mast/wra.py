@@ -1,0 +1,2 @@
+def with_wra(s):
+    return s

@@ -1,0 +1,1 @@
+"""OpenFAST and TurbSim: write their input, run them, read their output."""

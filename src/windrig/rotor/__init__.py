@@ -1,0 +1,1 @@
+"""Rotors: blade geometry, CFD cases, blade-element momentum and field data."""

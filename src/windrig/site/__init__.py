@@ -1,0 +1,1 @@
+"""Site wind: profiles, spectra and wind histories."""

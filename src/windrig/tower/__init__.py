@@ -1,0 +1,1 @@
+"""Turbine towers: seeded ensembles, gust factors and extreme loads."""

@@ -1,0 +1,1 @@
+"""Wind profiles, spectra and the synthesis of wind histories."""
