@@ -6,9 +6,10 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
-from windrig.base.errors import nearest
+from windrig.base.errors import InputError, nearest
 
 T = TypeVar("T")
+MAX_CFD_CASES = 2000
 
 
 class Settings(BaseModel):
@@ -39,6 +40,11 @@ class Settings(BaseModel):
 def label(value: float) -> str:
     """A number as it appears in a case's name."""
     return f"{value + 0.0:.6g}".replace("+", "")
+
+
+def check_case_count(subject: str, count: int, limit: int = MAX_CFD_CASES) -> None:
+    if count > limit:
+        raise InputError(f"{subject}: the study expands to more than the limit of {limit:,} cases; split it")
 
 
 def _as_list(value: Any) -> Any:

@@ -35,6 +35,8 @@ class MeshCase(Generated):
     """An estimate."""
     finishing: list[list[str]] = field(default_factory=list)
     """Programs to run after snappyHexMesh."""
+    stretch: float = 1.0
+    """The mesh is squashed by this factor along z while it is trimmed, which leaves its cells that much longer."""
 
 
 @dataclass(frozen=True, eq=False)

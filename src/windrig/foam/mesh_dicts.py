@@ -46,6 +46,11 @@ class Axis:
         return sum(part[1] for part in self.parts())
 
 
+def friction_speed(speed: float, width: float, viscosity: float) -> float:
+    """A first guess, for sizing layers only: the turbulent flat-plate law at the body's Reynolds number."""
+    return speed * math.sqrt(0.0576 * (speed * width / viscosity) ** -0.2 / 2)
+
+
 @dataclass(frozen=True)
 class Layers:
     first: float
@@ -54,9 +59,9 @@ class Layers:
 
     @classmethod
     def sized(cls, y_plus: float, friction_speed: float, viscosity: float, cell: float, most: int) -> "Layers":
-        """Layers whose first cell centre sits at `y_plus`, and whose last is up to half of the surface `cell`."""
+        """Layers whose first cell centre sits at `y_plus`, and whose last is up to 0.4 of the surface `cell`."""
         first = float(f"{2 * y_plus * viscosity / friction_speed:.4g}")
-        count = 1 + math.floor(math.log(0.5 * cell / first) / math.log(LAYER_GROWTH))
+        count = 1 + math.floor(math.log(0.4 * cell / first) / math.log(LAYER_GROWTH))
         return cls(first, min(max(count, 1), most))
 
 
@@ -70,10 +75,6 @@ class Region:
 
 def box(low: Point, high: Point, level: int) -> Region:
     return Region({"type": "searchableBox", "min": low, "max": high}, level)
-
-
-def cylinder(start: Point, end: Point, radius: float, level: int) -> Region:
-    return Region({"type": "searchableCylinder", "point1": start, "point2": end, "radius": radius}, level)
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,8 @@ class Trimming:
     zone: Dictionary | None = None
     """A closed shape whose inside becomes the cell zone `rotating`."""
     zone_level: int = 0
+    zone_apart: bool = False
+    """Part the zone from the rest by the patches `rotating` and `rotating_slave`."""
     edge_lines: list[tuple[str, list[tuple[float, int]]]] = field(default_factory=list)
     """Files of lines in constant/triSurface, each with its distances and levels."""
 
@@ -144,7 +147,8 @@ def _snappy(trimming: Trimming) -> Dictionary:
         regions[f"region{number}"] = {"mode": "inside", "levels": [(1e15, region.level)]}
     if trimming.zone:
         geometry["rotating"] = trimming.zone
-        names = {"faceZone": "rotating", "cellZone": "rotating", "cellZoneInside": "inside"}
+        names = {"faceZone": "rotating", "cellZone": "rotating", "cellZoneInside": "inside", }
+        names["faceType"] = "boundary" if trimming.zone_apart else "internal"
         surfaces["rotating"] = {"level": (trimming.zone_level,) * 2, **names}
     return {
         "castellatedMesh": True,
@@ -200,7 +204,8 @@ def _layer_controls(layers: Layers) -> Dictionary:
         "maxFaceThicknessRatio": 3,
         "maxThicknessToMedialRatio": 0.6,
         "minMedialAxisAngle": 90,
-        "nBufferCellsNoExtrude": 0,
+        # Stepping the count down beside a gap would thicken the first layer there, and so raise y+.
+        "nBufferCellsNoExtrude": -1,
         "nLayerIter": 20,
         "nRelaxedIter": 0,
     }

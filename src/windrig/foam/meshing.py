@@ -21,22 +21,30 @@ def build_mesh(foam: OpenFoam, folder: Path, case: MeshCase, ranks: int) -> dict
     start = time.monotonic()
     remove(folder, "processor[0-9]*", "constant/polyMesh", "0", "postProcessing", "windrig/gathered", "log.*")
     foam.run(folder, ["blockMesh"])
+    _scale(foam, folder, 1 / case.stretch, 1)
     if ranks > 1:
         write_decomposition(folder, ranks)
         foam.run(folder, ["decomposePar"])
     measured: dict[str, Any] = {}
     if "system/snappyHexMeshDict" in case.files:
         foam.run(folder, ["snappyHexMesh", "-overwrite"], ranks)
+        _scale(foam, folder, case.stretch, ranks)
         measured = _measure_wall(foam, folder, case)
     remove(folder, "0", "processor*/0", "**/polyMesh/*Level", "**/polyMesh/surfaceIndex", "**/polyMesh/sets")
     remove(folder, "**/polyMesh/level0Edge", "**/polyMesh/refinementHistory", "**/polyMesh/*ProcAddressing")
     for arguments in case.finishing:
         foam.run(folder, arguments, ranks)
+    remove(folder, "**/polyMesh/sets")
     foam.run(folder, ["renumberMesh", "-overwrite", "-constant"], ranks)
     quality = read_check(foam.run(folder, ["checkMesh", "-constant"], ranks))
     if FATAL_FAULTS.search(quality["mesh_faults"]):
         raise RunError(f"checkMesh rejects the mesh: {quality['mesh_faults']} (log: {folder / 'log.checkMesh'})")
     return {**quality, **measured, "mesh_ranks": ranks, "mesh_core_s": ranks * (time.monotonic() - start)}
+
+
+def _scale(foam: OpenFoam, folder: Path, factor: float, ranks: int) -> None:
+    if factor != 1:
+        foam.run(folder, ["transformPoints", "-scale", f"(1 1 {factor!r})"], ranks)
 
 
 def _measure_wall(foam: OpenFoam, folder: Path, case: MeshCase) -> dict[str, Any]:

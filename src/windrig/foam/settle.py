@@ -22,7 +22,7 @@ class Progress:
 class StopRule:
     """Settled when the watched load and every probe stay within their tolerances over a window.
 
-    With a `period`, the load's mean over the last period is compared with the means over the two before.
+    With a `period`, the load's mean over the last period is compared with the mean over the one before.
     """
 
     watch: str
@@ -48,7 +48,7 @@ class StopRule:
             load = getattr(history, self.watch)[history.time <= until, 0]
             recent, enough = load[-self.window :], len(load) >= self.window
             if self.period:
-                recent = np.array([mean_over(time, load, time[-1] - i * self.period, self.period) for i in range(3)])
+                recent = np.array([mean_over(time, load, time[-1] - i * self.period, self.period) for i in range(2)])
                 enough, recent = bool(np.isfinite(recent).all()), recent[np.isfinite(recent)]
             if len(recent) > 1:
                 # A load near zero (a free-wheeling rotor) is judged against the scale instead.

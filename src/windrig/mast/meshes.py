@@ -92,11 +92,6 @@ class Body:
         return {"triangles": len(surface.faces)}
 
 
-def friction_speed(speed: float, width: float, viscosity: float) -> float:
-    """A first guess, for sizing layers only: the turbulent flat-plate law at the members' Reynolds number."""
-    return speed * math.sqrt(0.0576 * (speed * width / viscosity) ** -0.2 / 2)
-
-
 @dataclass(frozen=True)
 class MeshPlan:
     """Cell sizes for one body. `level` scales every cell; `air_level` scales only those away from the wall."""

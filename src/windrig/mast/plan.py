@@ -11,9 +11,9 @@ from windrig.base.settings import label
 from windrig.foam.cases import FlowCase, MeshCase
 from windrig.foam.dictionary import check_override_paths, overridden
 from windrig.foam.flow_dicts import SAFER_STEADY, Flow, steady_files, write_interval
-from windrig.foam.mesh_dicts import Layers, Point
+from windrig.foam.mesh_dicts import Layers, Point, friction_speed
 from windrig.foam.settle import StopRule
-from windrig.mast.meshes import Body, MeshPlan, friction_speed
+from windrig.mast.meshes import Body, MeshPlan
 from windrig.mast.settings import DOMAINS, Domain, MastSettings, Sensor
 from windrig.mast.structure import LEGS, Stretch, boom_bars, place, stretch_at, stretches, whole_bars
 from windrig.mast.wra import with_wra
@@ -179,7 +179,8 @@ class MastPlan:
         sizes = MeshPlan(body, run.domain, run.level, run.air_level)
         if body.reach >= 0.9 * min(run.domain.upstream, run.domain.side) * body.width:
             raise InputError(f"mast: {body.name} reaches {body.reach:.2f} m out, past domain {domain_label(run.domain)}")
-        friction = friction_speed(run.speed, body.wall[1], mast.air.viscosity)
+        # The flow has separated from the rear half of a member, which leaves about half a flat plate's mean shear.
+        friction = math.sqrt(0.5) * friction_speed(run.speed, body.wall[1], mast.air.viscosity)
         layers = Layers.sized(run.y_plus, friction, mast.air.viscosity, sizes.cell(sizes.depth), mast.mesh.max_layers)
         used = None if run.empty else layers
         cells = sizes.estimated_cells(used)

@@ -1,0 +1,96 @@
+"""TurbSim's full-field wind files, and where InflowWind takes a point's wind from."""
+
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windrig.base.errors import InputError
+from windrig.base.files import read_bytes, replacing
+
+HEADER = struct.Struct("<h4i12fi")
+PERIODIC, OPEN_ENDED = 8, 7
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Points in file order: rows from the bottom, each from −y; then the tower points, from the bottom row down."""
+
+    rows: int
+    columns: int
+    dz: float
+    dy: float
+    bottom: float
+    tower_points: int
+
+    @property
+    def size(self) -> int:
+        return self.rows * self.columns + self.tower_points
+
+    def points(self) -> NDArray[np.float64]:
+        """y and z of every point."""
+        y, z = np.meshgrid((np.arange(self.columns) - (self.columns - 1) / 2) * self.dy, np.arange(self.rows) * self.dz)
+        tower = np.column_stack([np.zeros(self.tower_points), -self.dz * np.arange(self.tower_points)])
+        return np.vstack([np.column_stack([y.ravel(), z.ravel()]), tower]) + np.array([0, self.bottom])
+
+    def weights(self, y: float, z: float) -> tuple[list[int], list[float]]:
+        """Four points and their weights. Below the last tower point the wind falls linearly to nothing at z = 0."""
+        across, up = y / self.dy + (self.columns - 1) / 2, (z - self.bottom) / self.dz
+        if up < -1e-3 and self.tower_points:
+            first, level = self.rows * self.columns, min(int(-up), self.tower_points - 1)
+            if level + 1 < self.tower_points:
+                return [first + level, first + level + 1, 0, 0], [1 + up + level, -up - level, 0, 0]
+            return [first + level, 0, 0, 0], [max(z, 0) / (self.bottom - level * self.dz), 0, 0, 0]
+        if not (-1e-3 <= across <= self.columns - 0.999 and -1e-3 <= up <= self.rows - 0.999):
+            raise InputError(
+                f"the wind grid does not cover the point y = {y:.1f} m, z = {z:.1f} m: it spans "
+                f"±{self.dy * (self.columns - 1) / 2:.1f} m and {self.bottom:.1f} to "
+                f"{self.bottom + self.dz * (self.rows - 1):.1f} m, with {self.tower_points} tower points"
+            )
+        column, row = min(int(across), self.columns - 2), min(int(up), self.rows - 2)
+        a, b, first = across - column, up - row, row * self.columns + column
+        corners = [first, first + 1, first + self.columns, first + self.columns + 1]
+        return corners, [(1 - a) * (1 - b), a * (1 - b), (1 - a) * b, a * b]
+
+
+@dataclass(frozen=True)
+class WindField:
+    grid: Grid
+    step: float
+    hub_speed: float
+    hub_height: float
+    periodic: bool
+    packed: NDArray[np.int16]
+    """Time, point, component."""
+    scale: NDArray[np.float64]
+    offset: NDArray[np.float64]
+    description: str
+
+    def velocity(self, points: int | slice | list[int] = slice(None)) -> NDArray[np.float64]:
+        """m/s, by time, point and component."""
+        return (self.packed[:, points] - self.offset) / self.scale
+
+    def write(self, path: Path) -> None:
+        grid, text = self.grid, self.description.encode()[:200]
+        counts = (PERIODIC if self.periodic else OPEN_ENDED, grid.rows, grid.columns, grid.tower_points, len(self.packed))
+        sizes = (grid.dz, grid.dy, self.step, self.hub_speed, self.hub_height, grid.bottom)
+        with replacing(path) as temporary, temporary.open("wb") as stream:
+            stream.write(HEADER.pack(*counts, *sizes, *np.column_stack([self.scale, self.offset]).ravel(), len(text)))
+            stream.write(text)
+            stream.write(np.ascontiguousarray(self.packed, "<i2").data)
+
+
+def read_wind(path: Path) -> WindField:
+    data = read_bytes(path)
+    if len(data) < HEADER.size or HEADER.unpack_from(data)[0] not in (PERIODIC, OPEN_ENDED):
+        raise InputError(f"{path}: not a TurbSim .bts file")
+    kind, rows, columns, tower, steps, dz, dy, step, speed, height, bottom, *scaling, length = HEADER.unpack_from(data)
+    grid, start = Grid(rows, columns, dz, dy, bottom, tower), HEADER.size + length
+    if len(data) < start + 6 * steps * grid.size:
+        raise InputError(f"{path}: the file is cut short ({len(data)} bytes)")
+    packed = np.frombuffer(data, "<i2", 3 * steps * grid.size, start).reshape(steps, grid.size, 3)
+    scale, offset = np.array(scaling).reshape(3, 2).T
+    text = data[HEADER.size : start].decode("latin-1")
+    return WindField(grid, step, speed, height, kind == PERIODIC, packed, scale, offset, text)

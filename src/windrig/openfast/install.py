@@ -1,0 +1,47 @@
+"""Finding and running the real `turbsim` and `openfast`."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from windrig.base.errors import InputError, RunError
+from windrig.base.files import bundled
+from windrig.base.programs import Toolchain, run_logged
+
+
+@dataclass(frozen=True)
+class OpenFast:
+    toolchain: Toolchain
+
+    def version(self, program: str) -> str:
+        """Such as `v5.0.0`. Raises where the program is missing."""
+        banner = self.toolchain.output([program, "-v"]) if self.toolchain.which(program) else ""
+        if match := re.search(r"(?i)(?:OpenFAST|TurbSim)-(\S+)", banner):
+            return match[1]
+        raise InputError(
+            f"'{program}' was not found. Install it with 'conda env create -f {bundled('envs/openfast.yaml')}' and "
+            "activate that environment or name it in the site file. For a parked turbine, 'engine: builtin' runs "
+            "without it"
+        )
+
+    def run(self, program: str, file: Path) -> None:
+        """Run on one input file; the log goes beside it."""
+        log = file.with_suffix(f".{program}.log")
+        environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        status = run_logged(self.toolchain.command([program, file.name]), file.parent, log, environment)
+        text = log.read_text(errors="replace")
+        if status or "terminated normally" not in text:
+            raise RunError(f"{program} aborted: {abort_cause(text) or f'exit status {status}'} (log: {log})")
+
+
+def abort_cause(log: str) -> str:
+    """The message that ends an aborted run, without its chain of subroutine names."""
+    log = re.split(r"(?i)\n\s*(?:OpenFAST encountered an error|Aborting )", log)[0].strip()
+    last = " ".join(re.split(r"\n\s*\n|Time: \d+ of \d+ seconds\S*", log)[-1].split())
+    return re.sub(r"\b\w+:(?=\S)", "", last)[-300:]
+
+
+def major(version: str) -> int | None:
+    match = re.match(r"v?(\d)\.\d", version)
+    return int(match[1]) if match else None

@@ -1,0 +1,105 @@
+"""OpenFAST's time series: text `.out`, and binary `.outb` of file IDs 1 to 4."""
+
+import re
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windrig.base.errors import InputError, nearest
+from windrig.base.files import decode, read_bytes, replacing
+
+Array = NDArray[np.float64]
+WITH_TIME, UNCOMPRESSED, NAME_LENGTH = 1, 3, 4
+
+
+@dataclass(frozen=True)
+class Output:
+    path: Path
+    description: str
+    time: Array
+    names: list[str]
+    units: list[str]
+    values: Array
+    """One column per name."""
+
+    def index(self, channel: str) -> int:
+        lowered = [name.lower() for name in self.names]
+        if channel.lower() not in lowered:
+            raise InputError(f"{self.path}: no channel '{channel}'; {nearest(channel, self.names)}")
+        return lowered.index(channel.lower())
+
+    def __getitem__(self, channel: str) -> Array:
+        return self.values[:, self.index(channel)]
+
+    def after(self, start: float) -> "Output":
+        kept = self.time >= start - 1e-6
+        return Output(self.path, self.description, self.time[kept], self.names, self.units, self.values[kept])
+
+    def write(self) -> None:
+        """As OpenFAST does by default: 16-bit values, scaled per channel. The time step must be even."""
+        low, span = self.values.min(axis=0), np.ptp(self.values, axis=0)
+        scale = np.where(span > 1e-30, 65000 / np.maximum(span, np.maximum(1e-4 * np.abs(low), 1e-30)), 1).astype("<f4")
+        offset = (-32500 - scale * low).astype("<f4")
+        width, text = max(10, *map(len, self.names)), self.description.encode()
+        step = self.time[1] - self.time[0] if len(self.time) > 1 else 0
+        labels = ["Time", *self.names, "(s)", *(f"({unit})" for unit in self.units)]
+        with replacing(self.path) as temporary, temporary.open("wb") as stream:
+            stream.write(struct.pack("<hhiidd", NAME_LENGTH, width, len(self.names), len(self.time), self.time[0], step))
+            stream.write(scale.tobytes() + offset.tobytes() + struct.pack("<i", len(text)) + text)
+            stream.write("".join(label.ljust(width) for label in labels).encode())
+            stream.write(np.rint(self.values * scale + offset).astype("<i2").tobytes())
+
+
+def read_output(path: Path) -> Output:
+    data = read_bytes(path)
+    if not data:
+        raise InputError(f"{path}: the file is empty")
+    return _binary(path, data) if data[:2] in (b"\1\0", b"\2\0", b"\3\0", b"\4\0") else _text(path, decode(data))
+
+
+def _binary(path: Path, data: bytes) -> Output:
+    position = 0
+
+    def take(kind: str, count: int = 1) -> np.ndarray:
+        nonlocal position
+        end = position + np.dtype(kind).itemsize * count
+        if count < 0 or end > len(data):
+            raise InputError(f"{path}: the file is cut short ({len(data)} bytes)")
+        values, position = np.frombuffer(data[position:end], kind), end
+        return values
+
+    kind = int(take("<i2")[0])
+    width = int(take("<i2")[0]) if kind == NAME_LENGTH else 10
+    channels, steps = map(int, take("<i4", 2))
+    first, second = take("<f8", 2)
+    scale, offset = (1, 0) if kind == UNCOMPRESSED else (take("<f4", channels), take("<f4", channels))
+    description = take("u1", int(take("<i4")[0])).tobytes().decode("latin-1").strip()
+    names, units = ([text.decode("latin-1").strip() for text in take(f"S{width}", channels + 1)] for _ in range(2))
+    time = (take("<i4", steps) - second) / first if kind == WITH_TIME else None
+    packed = take("<f8" if kind == UNCOMPRESSED else "<i2", steps * channels).reshape(steps, channels)
+    with np.errstate(all="ignore"):
+        values = (packed.astype(float) - offset) / scale
+    time = first + second * np.arange(steps) if time is None else time
+    return Output(path, description, time, names[1:], [unit.strip("()") for unit in units[1:]], values)
+
+
+def _text(path: Path, text: str) -> Output:
+    lines = text.split("\n")
+    header = next((n for n, line in enumerate(lines[:60]) if line.lower().split()[:1] == ["time"]), None)
+    if header is None or header + 2 >= len(lines):
+        raise InputError(f"{path}: not an OpenFAST output (no row of channel names that starts with Time)")
+    names, rows = lines[header].split(), []
+    units = re.findall(r"\((.*?)\)(?=\s|$)", lines[header + 1]) + [""] * len(names)
+    for number, line in enumerate(lines[header + 2 :], header + 3):
+        if words := line.split():
+            try:
+                rows.append([np.nan if "*" in word else float(word) for word in words])
+            except ValueError:
+                raise InputError(f"{path}, line {number}: not a row of numbers") from None
+            if len(words) != len(names):
+                raise InputError(f"{path}, line {number}: {len(words)} values for {len(names)} channels; cut short?")
+    values = np.array(rows).reshape(-1, len(names))
+    return Output(path, " ".join(lines[:header]).strip(), values[:, 0], names[1:], units[1 : len(names)], values[:, 1:])

@@ -1,0 +1,162 @@
+"""A blade as checked stations with their shapes and polars, from a table or from an AeroDyn deck."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from pydantic import ValidationError
+
+from windrig.base.errors import InputError, nearest
+from windrig.openfast import aero
+from windrig.openfast.aero import Polar
+from windrig.openfast.deck import Deck
+from windrig.openfast.inputs import InputFile
+from windrig.openfast.reference import turbine_deck
+from windrig.rotor.airfoils import Airfoil, Array
+from windrig.rotor.polars import CYLINDER, blend_polars, read_polar_file
+from windrig.rotor.settings import RotorSettings, Station
+from windrig.tables.reader import read_pairs, read_table
+
+LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+ANGLES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / np.pi}
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A section's shape and its polar, where each is known."""
+
+    shape: Airfoil | None
+    polar: Polar | None
+
+    def blended(self, other: "Cut", share: float) -> "Cut":
+        shape = self.shape.blended(other.shape, share) if self.shape and other.shape else None
+        return Cut(shape, blend_polars(self.polar, other.polar, share) if self.polar and other.polar else None)
+
+
+@dataclass(frozen=True, eq=False)
+class Blade:
+    count: int
+    hub_radius: float
+    radius: Array
+    chord: Array
+    twist: Array
+    pitch_axis: Array
+    cuts: list[Cut]
+
+    @property
+    def tip(self) -> float:
+        return float(self.radius[-1])
+
+    @property
+    def reference_chord(self) -> float:
+        """At three quarters of the radius."""
+        return float(np.interp(0.75 * self.tip, self.radius, self.chord))
+
+    def shapes(self) -> list[Airfoil]:
+        for radius, cut in zip(self.radius, self.cuts, strict=True):
+            if cut.shape is None:
+                raise InputError(f"rotor: the section at r = {radius:g} m has no coordinates")
+        return [cut.shape for cut in self.cuts if cut.shape]
+
+
+def load_blade(rotor: RotorSettings, folder: Path) -> Blade:
+    """`folder` is the study file's."""
+    if rotor.turbine:
+        deck = Deck.read(turbine_deck(rotor.turbine, folder, "rotor.turbine"))
+        count, hub = (deck["ElastoDyn"].number(key) for key in ("NumBl", "HubRad"))
+        blade = _from_aerodyn(deck["AeroDyn"], int(count), hub)
+    elif rotor.aerodyn and rotor.hub_radius:
+        blade = _from_aerodyn(InputFile.read(rotor.aerodyn), rotor.blades, rotor.hub_radius)
+    else:
+        blade = _from_stations(read_stations(rotor.blade_file) if rotor.blade_file else rotor.blade, rotor)
+    if blade.hub_radius >= 0.5 * blade.tip:
+        raise InputError(f"rotor.hub_radius: {blade.hub_radius:g} m is half the rotor's radius or more")
+    return blade
+
+
+def read_stations(path: Path) -> list[Station]:
+    table = read_table(path, ["chord", "chord_m"])
+    columns = {
+        "radius": table.numbers("radius", "radius_m", "r", "r_m", units=LENGTHS),
+        "chord": table.numbers("chord", "chord_m", units=LENGTHS),
+        "twist": table.numbers("twist", "twist_deg", units=ANGLES),
+        "section": table.texts("section", "airfoil"),
+    }
+    for key, names in {"pitch_axis": ("twist_axis", "twist_axis_x_over_c"), "thickness_scale": ()}.items():
+        if table.find(key, *names) is not None:
+            columns[key] = table.numbers(key, *names)
+    stations = []
+    for row, (line, _) in enumerate(table.rows):
+        try:
+            stations.append(Station.model_validate({key: values[row] for key, values in columns.items()}))
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise InputError(f"{path}, line {line}: {first['loc'][0]}: {first['msg']}") from None
+    return stations
+
+
+def _check_radii(radius: Array) -> None:
+    if len(radius) < 2:
+        raise InputError("rotor: a blade needs at least two stations")
+    if (steps := np.diff(radius)).min() <= 0:
+        at = int((steps <= 0).argmax())
+        raise InputError(f"rotor: radii are out of order: {radius[at + 1]:g} m follows {radius[at]:g} m")
+
+
+def _from_aerodyn(aerodyn: InputFile, count: int, hub: float) -> Blade:
+    nodes = aero.read_blade(aerodyn.open("ADBlFile(1)"))
+    _check_radii(nodes.span)
+    cuts = []
+    for file in aero.airfoil_files(aerodyn):
+        outline = aero.read_outline(file)
+        shape = None if outline is None else Airfoil.from_points(outline, file.path.name)
+        cuts.append(Cut(shape, aero.read_polar(file, aerodyn)))
+    if not 0 <= nodes.airfoil.min() <= nodes.airfoil.max() < len(cuts):
+        raise InputError(f"{aerodyn.path}: the blade uses airfoil {nodes.airfoil.max() + 1} of {len(cuts)}")
+    cuts = [cuts[index] for index in nodes.airfoil]
+    # AeroDyn does not give the pitch axis: mid-chord at the round root, quarter-chord on thin sections.
+    axis = np.interp([cut.shape.thickness if cut.shape else 0 for cut in cuts], [0.25, 1], [0.25, 0.5])
+    return Blade(count, hub, hub + nodes.span, nodes.chord, nodes.twist, axis, cuts)
+
+
+def _named(name: str, rotor: RotorSettings) -> Cut:
+    section = {key.casefold(): value for key, value in rotor.sections.items()}.get(name.casefold())
+    if section is None and "/" in name:
+        first, _, rest = name.partition("/")
+        second, _, share = rest.partition(":")
+        if not (share or "0.5").replace(".", "", 1).isdigit() or float(share or 0.5) > 1:
+            raise InputError(f"rotor: in the blend '{name}', the share after ':' must be from 0 to 1")
+        return _named(first.strip(), rotor).blended(_named(second.strip(), rotor), float(share or 0.5))
+    cut = Cut(Airfoil.circle(), CYLINDER) if name.casefold() in ("circle", "cylinder") else Cut(Airfoil.naca(name), None)
+    if section and (section.file or section.coordinates):
+        points = read_pairs(section.file) if section.file else np.array(section.coordinates)
+        cut = Cut(Airfoil.from_points(points, name), None)
+    if section and section.polar:
+        cut = replace(cut, polar=read_polar_file(section.polar))
+    if cut.shape is None and cut.polar is None:
+        hint = nearest(name, [*rotor.sections, "circle", "transition", "NACA4412"])
+        raise InputError(f"rotor: unknown section '{name}' (give it under 'sections'); {hint}")
+    return cut
+
+
+def _from_stations(stations: list[Station], rotor: RotorSettings) -> Blade:
+    radius, chord, twist, axis = (
+        np.array([getattr(station, key) for station in stations]) for key in ("radius", "chord", "twist", "pitch_axis")
+    )
+    _check_radii(radius)
+    names = {station.section for station in stations if station.section.casefold() != "transition"}
+    named = {name: _named(name, rotor) for name in sorted(names)}
+    known = [index for index, station in enumerate(stations) if station.section in named]
+    cuts = []
+    for index, station in enumerate(stations):
+        cut = named.get(station.section)
+        if cut is None:
+            if not known or not known[0] < index < known[-1]:
+                raise InputError(f"rotor: the transition at r = {station.radius:g} m needs a section on each side")
+            inner, outer = max(i for i in known if i < index), min(i for i in known if i > index)
+            share = (radius[index] - radius[inner]) / (radius[outer] - radius[inner])
+            cut = named[stations[inner].section].blended(named[stations[outer].section], share)
+        if cut.shape and station.thickness_scale != 1:
+            cut = replace(cut, shape=cut.shape.thickened(station.thickness_scale))
+        cuts.append(cut)
+    return Blade(rotor.blades, rotor.hub_radius or 0.9 * chord[0], radius, chord, twist, axis, cuts)

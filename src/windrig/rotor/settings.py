@@ -1,0 +1,209 @@
+"""The `rotor` section of a study file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from windrig.base.settings import Air, Curve, Positive, Settings, Some, Speed, Sweep, UserFile
+from windrig.foam.settings import Level, Meshing, Overrides, RansModel, Solver, YPlus
+
+Pitch = Annotated[float, Field(ge=-20, le=95)]
+Model = RansModel | Literal["LES"]
+StepAngle = Annotated[float, Field(gt=0, le=10)]
+
+
+class Station(Settings):
+    """One row of the blade table. It may be written as a list in this order."""
+
+    radius: Positive
+    """From the axis, m."""
+    chord: Positive
+    """m."""
+    twist: Annotated[float, Field(ge=-90, le=90)]
+    """Degrees towards feather; the case's pitch is added to it."""
+    pitch_axis: Annotated[float, Field(ge=0, le=1)] = 0.25
+    """Its distance from the leading edge, in chords."""
+    section: str = "circle"
+    """`circle`, a NACA four-digit name, a key of `sections`, `transition`, or a blend such as `A/B` or `A/B:0.3`."""
+    thickness_scale: Positive = 1.0
+    """Factor on the section's thickness."""
+
+
+def _station(row: Any) -> Any:
+    if isinstance(row, list):
+        if len(row) > len(Station.model_fields):
+            raise ValueError(f"a row has at most: {', '.join(Station.model_fields)}")
+        return dict(zip(Station.model_fields, row, strict=False))
+    return row
+
+
+class Section(Settings):
+    """An airfoil."""
+
+    file: UserFile | None = None
+    """Coordinates in Selig or Lednicer order."""
+    coordinates: list[tuple[float, float]] = []
+    """The same, written out."""
+    polar: UserFile | None = None
+    """An AeroDyn airfoil file, or a table of alpha, cl and cd. Without it BEM computes the polar with NeuralFoil."""
+
+
+class RotorDomain(Settings):
+    """Distances from the hub to the boundaries, in rotor diameters."""
+
+    upstream: Annotated[float, Field(ge=1)] = 5.0
+    """To the inlet."""
+    downstream: Annotated[float, Field(ge=2)] = 10.0
+    """To the outlet."""
+    side: Annotated[float, Field(ge=1.5)] = 5.0
+    """To the cylindrical side."""
+    rotating_zone: Positive = 0.6
+    """Radius of the sphere that turns."""
+
+
+class RotorMeshing(Meshing):
+    """Mesh resolution."""
+
+    y_plus: YPlus = 60.0
+    """Target for the area-weighted mean y+."""
+    span_stretch: Annotated[float, Field(ge=1, le=4)] = 1.0
+    """Makes cells this many times longer along the span, which saves as many cells. Two blades only."""
+
+
+class RotorSolver(Solver):
+    """When a steady run stops."""
+
+    max_iterations: Annotated[int, Field(ge=20)] = 2000
+    """A run that has not settled by then is reported as unsettled."""
+    force_tolerance: Positive = 0.003
+    """Allowed range of the torque over the window, as a fraction of its mean."""
+    speed_tolerance: Positive = 0.003
+    """Allowed range of each probe's speed over the window, as a fraction of the wind speed."""
+    window: Annotated[int, Field(ge=10)] = 60
+    """Iterations over which the run must be settled."""
+
+
+class Sliding(Settings):
+    """The transient run."""
+
+    step: StepAngle = 1.0
+    """Degrees of rotation per time step; the largest step if `courant` is set."""
+    courant: Positive | None = None
+    """Adapt the step to this largest Courant number."""
+    max_revolutions: Positive = 10.0
+    """A run whose torque does not repeat by then is reported as unsettled."""
+    tolerance: Positive = 0.01
+    """Allowed change in mean torque from one blade passage to the next."""
+
+
+class RotorStudies(Settings):
+    """Each list varies one setting at the first operating point."""
+
+    mesh: Sweep[Level] = []
+    """Mesh levels."""
+    turbulence_model: Sweep[Model] = []
+    """Turbulence models; LES runs on the sliding mesh only."""
+    time_step: Sweep[StepAngle] = []
+    """Degrees per step of the sliding mesh."""
+
+
+class Point(Settings):
+    """A published or measured operating point, to show beside the results."""
+
+    speed: Speed
+    """m/s."""
+    rpm: Positive
+    """Rotor speed."""
+    pitch: Pitch = 0.0
+    """Degrees."""
+    torque: float
+    """N·m."""
+    density: Positive | None = None
+    """kg/m³; the study's by default."""
+    source: str = "reference"
+    """Credit, shown in the report."""
+
+
+class FieldData(Settings):
+    """A logger file of 10-minute means, with a nacelle anemometer."""
+
+    file: UserFile
+    """Columns `wind_speed` (m/s), `power` (kW, electrical), `rpm`, `pitch` and `yaw_error` (degrees), and optionally
+    `density`, or `temperature` (°C) with `pressure` (Pa)."""
+    columns: dict[str, str] = {}
+    """The file's own heading for any of those names."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the file leaves it open."""
+    anemometer: Literal["far_wake", "disc", "free"] = "far_wake"
+    """Where momentum theory takes the anemometer to be."""
+    yaw_limit: Positive = 15.0
+    """Rows with a larger yaw error are removed, degrees."""
+    pitch_limit: Positive = 1.0
+    """Rows further than this from every pitch of the study are removed, degrees."""
+    synthetic: bool = False
+    """Marks the data as made up, wherever it appears."""
+
+
+class RotorSettings(Settings):
+    """A rotor, its operating points, and the CFD and BEM of it."""
+
+    turbine: str | None = None
+    """`nrel5mw`, `iea15mw` or an OpenFAST `.fst`, whose AeroDyn blade and airfoils make the rotor."""
+    aerodyn: UserFile | None = None
+    """An AeroDyn main input file; needs `hub_radius`."""
+    blade_file: UserFile | None = None
+    """A table with the columns of `blade`."""
+    blade: list[Annotated[Station, BeforeValidator(_station)]] = []
+    """The blade, from root to tip."""
+    sections: dict[str, Section] = {}
+    """Airfoils by the names that the blade uses."""
+    blades: Literal[2, 3] = 3
+    """Number of blades."""
+    hub_radius: Positive | None = None
+    """m; by default 0.9 of the root chord, or the deck's."""
+    stand_in: str | None = None
+    """Says that the blade is not the real one, and why. Shown with every result."""
+    speeds: Some[Speed]
+    """Wind speeds, m/s."""
+    rpm: Sweep[Positive] = []
+    """Rotor speeds."""
+    tip_speed_ratios: Sweep[Positive] = []
+    """In place of `rpm`. With neither, CFD runs at the three ratios that BEM proposes for each pitch."""
+    pitch: Some[Pitch] = [0.0]
+    """Blade pitch, degrees."""
+    methods: Sweep[Literal["mrf", "sliding"]] = ["mrf"]
+    """CFD methods; none leaves BEM alone."""
+    periodic: bool = True
+    """Solve one blade's sector. A study with a sliding mesh always meshes the whole rotor."""
+    bem: bool = True
+    """Compute the blade-element momentum map."""
+    turbulence_model: Model = "kOmegaSST"
+    """Baseline turbulence model. LES starts from an SST solution."""
+    domain: RotorDomain = RotorDomain()
+    air: Air = Air()
+    mesh: RotorMeshing = RotorMeshing()
+    solver: RotorSolver = RotorSolver()
+    sliding: Sliding = Sliding()
+    studies: RotorStudies = RotorStudies()
+    drivetrain: Curve | None = None
+    """Rows of rpm and efficiency (0 to 1)."""
+    reference: list[Point] = []
+    """Measured or published points."""
+    field_data: FieldData | None = None
+    overrides: Overrides = {}
+    """Entries merged into the OpenFOAM dictionaries, by path in the case, such as `system/fvSolution`."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if sum(map(bool, (self.turbine, self.aerodyn, self.blade_file, self.blade))) != 1:
+            raise ValueError("give exactly one of turbine, aerodyn, blade_file and blade")
+        if self.aerodyn and not self.hub_radius:
+            raise ValueError("aerodyn needs hub_radius, since AeroDyn measures the span from the root")
+        if self.rpm and self.tip_speed_ratios:
+            raise ValueError("give rpm or tip_speed_ratios, not both")
+        models = [self.turbulence_model, *self.studies.turbulence_model]
+        if ("LES" in models or self.studies.time_step) and "sliding" not in self.methods:
+            raise ValueError("LES and time_step need 'sliding' among the methods")
+        if any(not 0 <= efficiency <= 1 for _, efficiency in self.drivetrain or ()):
+            raise ValueError("drivetrain efficiencies are fractions from 0 to 1")
+        return self

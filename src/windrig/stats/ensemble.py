@@ -1,0 +1,80 @@
+"""Statistics over seeds: bootstrap intervals, control variates and extreme values."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+Array = NDArray[np.float64]
+Statistic = Callable[[Array], Array]
+"""A function of the seed means, which lie along the last axis."""
+RESAMPLES = 2000
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    half_width: float
+    """Of the 95 % interval; NaN from a single seed."""
+
+
+def bootstrap(samples: Array, statistic: Statistic) -> Estimate:
+    """`statistic` of the column means of `samples` (one row per seed).
+
+    The bootstrap gives the standard error and Student's t the interval, since percentile intervals are too narrow for
+    the handful of seeds that real OpenFAST runs often allow.
+    """
+    count, value = len(samples), float(statistic(samples.mean(axis=0)))
+    if count < 2:
+        return Estimate(value, math.nan)
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
+    error = np.std(statistic(draws @ samples / count), ddof=1) * math.sqrt(count / (count - 1))
+    return Estimate(value, float(stdtrit(count - 1, 0.975) * error))
+
+
+def seeds_needed(estimate: Estimate, count: int, precision: float) -> float:
+    """Seeds for a 95 % interval of ± `precision` times the value."""
+    if not (estimate.value and estimate.half_width >= 0):
+        return math.nan
+    deviation = estimate.half_width / stdtrit(count - 1, 0.975) * math.sqrt(count)
+    return float(max(2, math.ceil((1.96 * deviation / (precision * estimate.value)) ** 2)))
+
+
+def control_variate(exact: Array, paired: Array, others: Array, statistic: Statistic) -> Estimate:
+    """`statistic` of the exact model's means, from a few `exact` runs and many runs of a cheap model.
+
+    `paired` holds the cheap runs on the same seeds as `exact`, and `others` the rest. The means are the cheap model's
+    over all seeds plus the mean paired difference. With that coefficient fixed at one they are unbiased.
+    """
+    cheap, difference = np.vstack([paired, others]), exact - paired
+    means, few, many = cheap.mean(axis=0) + difference.mean(axis=0), len(exact), len(cheap)
+    if few < 2:
+        return Estimate(float(statistic(means)), math.nan)
+    steps = np.diag(1e-6 * np.maximum(np.abs(means), 1e-12))
+    slope = (statistic(means + steps) - statistic(means - steps)) / (2 * np.diag(steps))
+    # var = var(exact)/many + var(difference) (1/few − 1/many), with var(exact) taken through the cheap model.
+    shift = difference @ slope
+    exact_variance = np.var(cheap @ slope, ddof=1) + np.var(shift, ddof=1) + 2 * np.cov(paired @ slope, shift)[0, 1]
+    parts = np.array([max(exact_variance, 0) / many, np.var(shift, ddof=1) * (1 / few - 1 / many)])
+    freedom = parts.sum() ** 2 / np.sum(parts**2 / [many - 1, few - 1]) if parts.sum() else few - 1
+    return Estimate(float(statistic(means)), float(stdtrit(freedom, 0.975) * math.sqrt(parts.sum())))
+
+
+def gumbel_fit(maxima: Array) -> tuple[Array, Array]:
+    """Location and scale along the last axis, by probability-weighted moments, which are unbiased in small samples."""
+    ordered, count = np.sort(maxima, axis=-1), maxima.shape[-1]
+    scale = (2 * ordered @ (np.arange(count) / (count - 1)) / count - ordered.mean(axis=-1)) / math.log(2)
+    return ordered.mean(axis=-1) - np.euler_gamma * scale, scale
+
+
+def gumbel_quantile(maxima: Array, probability: float) -> Estimate:
+    def quantile(sample: Array) -> Array:
+        location, scale = gumbel_fit(sample)
+        return location - scale * math.log(-math.log(probability))
+
+    location, scale = gumbel_fit(maxima)
+    resampled = np.random.default_rng(0).gumbel(location, max(scale, 0), (RESAMPLES, len(maxima)))
+    return Estimate(float(quantile(maxima)), float(stdtrit(len(maxima) - 1, 0.975) * quantile(resampled).std()))

@@ -1,0 +1,43 @@
+"""Statistics of one time series: spectra in bands, fatigue and peak factors."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def cross_spectrum(first: Array, second: Array, step: float) -> tuple[Array, NDArray[np.complex128]]:
+    """The one-sided cross-periodogram along the last axis, under a Hann window, without the line at zero."""
+    count = first.shape[-1]
+    window = np.hanning(count + 1)[:-1]
+    a, b = (np.fft.rfft((series - series.mean(axis=-1, keepdims=True)) * window) for series in (first, second))
+    return np.fft.rfftfreq(count, step)[1:], (2 * step / np.sum(window**2) * a * b.conj())[..., 1:]
+
+
+def band_means(frequency: Array, values: NDArray, edges: Array) -> tuple[Array, NDArray]:
+    """Mean frequency and mean value (along the last axis) in each band that holds a line."""
+    band = np.searchsorted(edges, frequency * (1 + 1e-9), side="right")
+    inside = (band > 0) & (band < len(edges))
+    _, starts, counts = np.unique(band[inside], return_index=True, return_counts=True)
+    return np.add.reduceat(frequency[inside], starts) / counts, np.add.reduceat(values[..., inside], starts, -1) / counts
+
+
+def log_edges(low: float, high: float, per_decade: float) -> Array:
+    return np.geomspace(low, high, max(2, 1 + round(per_decade * math.log10(high / low))))
+
+
+def equivalent_load(series: Array, duration: float, exponent: float) -> float:
+    """The range that, cycled once a second, does the damage of the series' rainflow cycles."""
+    import rainflow
+
+    turning = np.concatenate([[True], np.diff(np.sign(np.diff(series))) != 0, [True]])
+    damage = sum(count * size**exponent for size, _, count, _, _ in rainflow.extract_cycles(series[turning].tolist()))
+    return float((damage / duration) ** (1 / exponent))
+
+
+def peak_factor(rate: float, duration: float) -> float:
+    """Davenport's expected largest value of a Gaussian process, in deviations, at `rate` up-crossings per second."""
+    root = math.sqrt(2 * math.log(max(rate * duration, math.e)))
+    return root + 0.577 / root

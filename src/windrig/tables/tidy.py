@@ -1,0 +1,53 @@
+"""Writing result tables as CSV, and reading them back."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from windrig.base.files import replacing
+
+FORMULA = re.compile(r"'*[=+@\t\r-]")
+"""A spreadsheet would run text that starts like this, so it is saved behind an apostrophe."""
+Tables = dict[str, pd.DataFrame]
+TEXT_COLUMNS = {"sensor": str, "case": str, "topic": str, "text": str, "side": str}
+
+
+def _texts(frame: pd.DataFrame, change: Any) -> pd.DataFrame:
+    frame = frame.copy()
+    for column in frame.columns:
+        if not pd.api.types.is_numeric_dtype(frame[column]):
+            frame[column] = frame[column].map(lambda value: change(value) if isinstance(value, str) else value)
+    return frame
+
+
+def write_table(path: Path, table: pd.DataFrame | Iterable[Mapping[str, Any]]) -> None:
+    frame = _texts(pd.DataFrame(table), lambda text: "'" + text if FORMULA.match(text) else text)
+    with replacing(path) as temporary:
+        frame.to_csv(temporary, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def read_result(path: Path) -> pd.DataFrame:
+    try:
+        frame = pd.read_csv(path, dtype=TEXT_COLUMNS, keep_default_na=False, na_values=[""])
+    except pd.errors.EmptyDataError:
+        return pd.DataFrame()
+    return _texts(frame, lambda text: text[1:] if text.startswith("'") and FORMULA.match(text) else text)
+
+
+def write_tables(folder: Path, subject: str, tables: Mapping[str, Any]) -> list[str]:
+    """Replace all of a subject's tables, so that none is left from an earlier study. Empty ones are left out."""
+    names = [f"{subject}_{name}.csv" for name, table in tables.items() if len(table)]
+    for name, table in tables.items():
+        if len(table):
+            write_table(folder / f"{subject}_{name}.csv", table)
+    for path in folder.glob(f"{subject}_*.csv"):
+        if path.name not in names:
+            path.unlink()
+    return names
+
+
+def read_tables(folder: Path) -> Tables:
+    return {path.stem: read_result(path) for path in sorted(folder.glob("[!.]*.csv"))}

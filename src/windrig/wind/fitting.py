@@ -1,0 +1,77 @@
+"""Jang's form of spectrum, fitted to a measured record that may have gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windrig.base.errors import InputError
+from windrig.wind.profiles import Array
+from windrig.wind.spectra import SURFACE_FORMS, kaimal_shape
+
+BLOCK = 600.0
+MIN_BLOCK_SAMPLES = 120
+MAX_FILLED = 0.02
+"""A block may miss this share of its samples; they are bridged by straight lines."""
+
+
+@dataclass(frozen=True)
+class RecordFit:
+    speed: float
+    sigma: float
+    """Of the fitted spectrum, over all frequencies."""
+    intensity: float
+    """Measured: the mean over the blocks of σ/U."""
+    bend: float
+    """c/b of the form. The variance and this ratio are all that a record can decide."""
+    blocks: int
+    skipped_blocks: int
+    frequency: Array
+    density: Array
+
+    def form(self, friction_velocity: float) -> tuple[float, float, float]:
+        """a, b and c, with Jang's b."""
+        b = SURFACE_FORMS["jang"][1]
+        return (self.sigma / friction_velocity) ** 2 * self.bend * b ** (5 / 3) / 1.5, b, self.bend * b
+
+
+def fit_record(time: Array, speed: Array, height: float) -> RecordFit:
+    """Whittle's likelihood over the periodograms of every usable 10-minute block. Gaps are NaN, or absent rows."""
+    from scipy.optimize import minimize_scalar
+
+    step = float(np.median(np.diff(time))) if len(time) > 1 else BLOCK
+    length = round(BLOCK / step)
+    if length < MIN_BLOCK_SAMPLES:
+        raise InputError(f"the record is sampled every {step:g} s, too slowly to fit a spectrum; 5 s is the most")
+    known = np.isfinite(speed)
+    index, speed = np.rint((time[known] - time[0]) / step).astype(int), speed[known]
+    blocks, first = [], 0
+    while first < len(index):
+        end = int(np.searchsorted(index, index[first] + length))
+        if end - first >= (1 - MAX_FILLED) * length and np.ptp(speed[first:end]) > 0:
+            blocks.append(np.interp(index[first] + np.arange(length), index[first:end], speed[first:end]))
+            first = end
+        else:
+            first += 1 + int(np.diff(index[first : end + 1], append=index[min(end, len(index) - 1)]).argmax())
+    if not blocks:
+        raise InputError(f"the record is too short to fit: it has no {BLOCK:g} s stretch with under 2 % missing")
+    values, window = np.array(blocks), np.hanning(length + 1)[:-1]
+    means = values.mean(axis=1, keepdims=True)
+    if means.min() <= 0:
+        raise InputError("the record has a 10-minute mean speed that is not positive")
+    # The window smears the mean into the first line, and instruments and aliasing distort the upper half.
+    lines = slice(2, length // 4)
+    frequency = np.fft.rfftfreq(length, step)[lines]
+    density = 2 * step / np.sum(window**2) * np.abs(np.fft.rfft((values / means - 1) * window)[:, lines]) ** 2
+
+    def likelihood(log_bend: float) -> tuple[float, float]:
+        shape = np.array([kaimal_shape(frequency, np.exp(log_bend) * height / mean) for mean in means[:, 0]])
+        variance = float(np.mean(density / shape))
+        return float(np.log(variance * shape).mean()), variance
+
+    best = minimize_scalar(lambda x: likelihood(x)[0], bounds=(np.log(0.5), np.log(2000))).x
+    if not np.log(0.55) < best < np.log(1800):
+        raise InputError("the record does not show where its spectrum bends, so Jang's form cannot be fitted to it")
+    mean, intensity = float(means.mean()), float(np.mean(values.std(axis=1) / means[:, 0]))
+    skipped = max(0, round((time[-1] - time[0]) / BLOCK) - len(blocks))
+    sigma, measured = mean * float(np.sqrt(likelihood(best)[1])), mean**2 * density.mean(axis=0)
+    return RecordFit(mean, sigma, intensity, float(np.exp(best)), len(blocks), skipped, frequency, measured)
