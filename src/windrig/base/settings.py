@@ -1,8 +1,9 @@
 """The base class and value types of everything that a study file can set."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
@@ -28,13 +29,39 @@ class Settings(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        for key, value in data.items() if isinstance(data, dict) else ():
+        """Keys and named choices match in either case."""
+        if not isinstance(data, dict):
+            return data
+        known = {}
+        for given, value in data.items():
+            key = str(given).lower()
             if key not in cls.model_fields:
-                raise ValueError(f"unknown key '{key}'; {nearest(str(key), cls.model_fields)}")
+                raise KeyProblem(given, f"unknown key '{given}'; {nearest(key, cls.model_fields)}")
+            if key in known:
+                raise KeyProblem(given, "the key is given twice")
+            kinds = list(_leaves(cls.model_fields[key].annotation))
+            choices = {kind.lower(): kind for kind in kinds if isinstance(kind, str)}
             items = value if isinstance(value, list) else [value]
-            if any(isinstance(item, bool) for item in items) and "bool" not in str(cls.model_fields[key].annotation):
-                raise ValueError(f"key '{key}' does not take true or false")
-        return data
+            if bool not in kinds and any(isinstance(item, bool) for item in items):
+                raise KeyProblem(given, "true or false is not a value for this key")
+            items = [choices.get(item.lower(), item) if isinstance(item, str) else item for item in items]
+            known[key] = items if isinstance(value, list) else items[0]
+        return known
+
+
+class KeyProblem(ValueError):
+    """A fault in one key of a mapping."""
+
+    def __init__(self, key: Any, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def _leaves(annotation: Any) -> Iterator[Any]:
+    """The plain types and literal values inside an annotation."""
+    for argument in get_args(annotation):
+        yield from _leaves(argument)
+    yield annotation
 
 
 def label(value: float) -> str:

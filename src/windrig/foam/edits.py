@@ -55,6 +55,12 @@ def write_dictionaries(case: Path, texts: dict[str, str]) -> None:
     (case / "case.foam").touch()
 
 
+def refresh(case: Path, texts: dict[str, str]) -> None:
+    """Bring the files that were not edited by hand to `texts`."""
+    generated = _pristine(case)
+    write_dictionaries(case, texts | {path: generated[path] for path in hand_edits(case)})
+
+
 def parse(path: Path) -> dict:
     """A dictionary file as it stands, read by PyFoam."""
     from PyFoam.RunDictionary.ParsedParameterFile import ParsedParameterFile, PyFoamParserError

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from windrig.foam.dictionary import Dictionary, Files, text
+from windrig.foam.settings import Meshing
 
 Point = tuple[float, float, float]
 WALL = "body"
 """The name of the wall patch, and of its surface file."""
-LAYER_GROWTH = 1.3
 SIDES = {
     "-x": (0, 4, 7, 3),
     "+x": (1, 2, 6, 5),
@@ -56,13 +56,17 @@ class Layers:
     first: float
     """Thickness of the layer on the wall, m."""
     count: int
+    growth: float
 
     @classmethod
-    def sized(cls, y_plus: float, friction_speed: float, viscosity: float, cell: float, most: int) -> "Layers":
-        """Layers whose first cell centre sits at `y_plus`, and whose last is up to 0.4 of the surface `cell`."""
+    def sized(cls, mesh: Meshing, y_plus: float, friction_speed: float, viscosity: float, cell: float) -> "Layers":
+        """Layers whose first cell centre sits at `y_plus`, and whose last is up to 0.3 of the surface `cell`.
+
+        A thicker stack does not fit into joints, and snappyHexMesh then drops it over a wide area.
+        """
         first = float(f"{2 * y_plus * viscosity / friction_speed:.4g}")
-        count = 1 + math.floor(math.log(0.4 * cell / first) / math.log(LAYER_GROWTH))
-        return cls(first, min(max(count, 1), most))
+        count = 1 + math.floor(math.log(0.3 * cell / first) / math.log(mesh.layer_growth))
+        return cls(first, min(max(count, 1), mesh.max_layers), mesh.layer_growth)
 
 
 @dataclass(frozen=True)
@@ -191,7 +195,7 @@ def _layer_controls(layers: Layers) -> Dictionary:
         "relativeSizes": False,
         "layers": {WALL: {"nSurfaceLayers": layers.count}},
         "firstLayerThickness": layers.first,
-        "expansionRatio": LAYER_GROWTH,
+        "expansionRatio": layers.growth,
         "minThickness": 0.05 * layers.first,
         "nGrow": 0,
         "featureAngle": 170,
@@ -206,7 +210,7 @@ def _layer_controls(layers: Layers) -> Dictionary:
         "minMedialAxisAngle": 90,
         # Stepping the count down beside a gap would thicken the first layer there, and so raise y+.
         "nBufferCellsNoExtrude": -1,
-        "nLayerIter": 20,
+        "nLayerIter": 50,
         "nRelaxedIter": 0,
     }
 
@@ -226,5 +230,12 @@ QUALITY = {
     "minTriangleTwist": -1,
     "nSmoothScale": 4,
     "errorReduction": 0.75,
-    "relaxed": {"maxNonOrtho": 70},
+    "relaxed": {
+        "maxNonOrtho": 75,
+        "maxConcave": 180,
+        "minTwist": -1,
+        "minFaceWeight": 0.005,
+        "minVolRatio": 0.002,
+        "minDeterminant": 1e-6,
+    },
 }

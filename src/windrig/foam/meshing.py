@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from windrig.base.errors import RunError
+from windrig.base.files import write_text
 from windrig.foam.cases import MeshCase
+from windrig.foam.dictionary import render
 from windrig.foam.install import OpenFoam
 from windrig.foam.parallel import write_decomposition
 from windrig.foam.sampling import WALL_SURFACE, Wall, sample
@@ -27,8 +29,7 @@ def build_mesh(foam: OpenFoam, folder: Path, case: MeshCase, ranks: int) -> dict
         foam.run(folder, ["decomposePar"])
     measured: dict[str, Any] = {}
     if "system/snappyHexMeshDict" in case.files:
-        foam.run(folder, ["snappyHexMesh", "-overwrite"], ranks)
-        _scale(foam, folder, case.stretch, ranks)
+        _trim(foam, folder, case.stretch, ranks)
         measured = _measure_wall(foam, folder, case)
     remove(folder, "0", "processor*/0", "**/polyMesh/*Level", "**/polyMesh/surfaceIndex", "**/polyMesh/sets")
     remove(folder, "**/polyMesh/level0Edge", "**/polyMesh/refinementHistory", "**/polyMesh/*ProcAddressing")
@@ -40,6 +41,19 @@ def build_mesh(foam: OpenFoam, folder: Path, case: MeshCase, ranks: int) -> dict
     if FATAL_FAULTS.search(quality["mesh_faults"]):
         raise RunError(f"checkMesh rejects the mesh: {quality['mesh_faults']} (log: {folder / 'log.checkMesh'})")
     return {**quality, **measured, "mesh_ranks": ranks, "mesh_core_s": ranks * (time.monotonic() - start)}
+
+
+def _trim(foam: OpenFoam, folder: Path, stretch: float, ranks: int) -> None:
+    if stretch == 1:
+        foam.run(folder, ["snappyHexMesh", "-overwrite"], ranks)
+        return
+    # Layers are added to the mesh in its true shape, where snappyHexMesh can judge their quality.
+    stages = {"cut": "addLayers false;", "layers": "castellatedMesh false; snap false;"}
+    for stage, entries in stages.items():
+        write_text(folder / f"system/{stage}Dict", render(stage, {}) + f'#include "snappyHexMeshDict"\n{entries}\n')
+        foam.run(folder, ["snappyHexMesh", "-overwrite", "-dict", f"system/{stage}Dict"], ranks, f"snappyHexMesh.{stage}")
+        if stage == "cut":
+            _scale(foam, folder, stretch, ranks)
 
 
 def _scale(foam: OpenFoam, folder: Path, factor: float, ranks: int) -> None:

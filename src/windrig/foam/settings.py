@@ -43,6 +43,8 @@ class Meshing(Settings):
     """Target for the area-weighted mean y+."""
     max_layers: Annotated[int, Field(ge=0, le=15)] = 15
     """Most prism layers; fewer are used when fewer reach the size of the surface cells."""
+    layer_growth: Annotated[float, Field(ge=1.05, le=2)] = 1.45
+    """Thickness of each layer over the one before."""
     max_cells: Count = 80_000_000
     """A case estimated to be larger is refused before meshing."""
     target_gci: Positive = 0.01

@@ -3,6 +3,7 @@
 import re
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from windrig.base.programs import check_not_interrupted, started
 from windrig.foam import parallel
 from windrig.foam.cases import FlowCase
 from windrig.foam.dictionary import overridden, render
-from windrig.foam.edits import hand_edits, parse, write_dictionaries
+from windrig.foam.edits import parse, refresh
 from windrig.foam.histories import cut_histories
 from windrig.foam.install import OpenFoam, failure_cause
 from windrig.foam.logs import AMI_WEIGHTS, read_log
@@ -59,11 +60,8 @@ def solve(
 
 
 def _write_settings(folder: Path, case: FlowCase, safer: bool) -> None:
-    texts = dict(case.texts)
-    if safer:
-        files, edited = overridden(case.files, case.safer), hand_edits(folder)
-        texts |= {path: render(path, files[path]) for path in case.safer if path not in edited}
-    write_dictionaries(folder, texts)
+    files = overridden(case.files, case.safer if safer else {})
+    refresh(folder, {path: render(path, entries) for path, entries in files.items()})
 
 
 def _attempt(
@@ -100,7 +98,7 @@ def _attempt(
     return {"final_time": final, "ranks": ranks, **asdict(checkpoint(final)), **read_log(log, final)}
 
 
-def _watch(foam: OpenFoam, folder: Path, case: FlowCase, ranks: int, checkpoint: Any) -> float:
+def _watch(foam: OpenFoam, folder: Path, case: FlowCase, ranks: int, checkpoint: Callable[[float], Progress]) -> float:
     """Run the solver, and return the first written time at which it had settled, or else its last.
 
     Judging only at written times makes the result independent of how fast the log is read.

@@ -83,7 +83,9 @@ class MastPlan:
 
     @cached_property
     def height(self) -> float:
-        return self.stretches[-1].base + self.stretches[-1].height if self.stretches else self.studied.height
+        if self.stretches:
+            return self.stretches[-1].base + self.stretches[-1].height
+        return self.whole.height if self.whole else self.settings.height or self.studied.height
 
     def _bodies(self) -> tuple[list[Body], Body | None]:
         mast = self.settings
@@ -165,11 +167,6 @@ class MastPlan:
         reference = self.settings.inflow.reference_height or self.height
         return float(speed * (max(height, reference / 50) / reference) ** self.settings.inflow.shear)
 
-    def plane_heights(self, run: Run) -> list[float]:
-        """Where the flow is sampled: half-way up, and on a whole mast at each sensor."""
-        sensors = {sensor.height for sensor in self.settings.sensors} if run.body.whole else set()
-        return [run.body.height / 2, *sorted(sensors - {run.body.height / 2})]
-
     def sensor_point(self, sensor: Sensor, angle: float = 0.0) -> Point:
         """In the wind's frame; at angle 0 that is the mast's frame."""
         return place(sensor.boom_direction - self.settings.orientation - angle, sensor.distance, sensor.height)
@@ -181,7 +178,7 @@ class MastPlan:
             raise InputError(f"mast: {body.name} reaches {body.reach:.2f} m out, past domain {domain_label(run.domain)}")
         # The flow has separated from the rear half of a member, which leaves about half a flat plate's mean shear.
         friction = math.sqrt(0.5) * friction_speed(run.speed, body.wall[1], mast.air.viscosity)
-        layers = Layers.sized(run.y_plus, friction, mast.air.viscosity, sizes.cell(sizes.depth), mast.mesh.max_layers)
+        layers = Layers.sized(mast.mesh, run.y_plus, friction, mast.air.viscosity, sizes.cell(sizes.depth))
         used = None if run.empty else layers
         cells = sizes.estimated_cells(used)
         mast.mesh.check_size("mast", run.mesh_name, cells)

@@ -176,6 +176,8 @@ class MastSettings(Settings):
     """The user's own geometry, in place of the lattice."""
     wra: UserFile | None = None
     """An IEA Wind Task 43 WRA data model file; it supplies what this section leaves out."""
+    stand_in: str | None = None
+    """Says that the dimensions are not a real mast's, and why. Shown with every result."""
     sensors: list[Sensor] = []
     """Anemometers."""
     extent: Literal["section", "whole", "both"] = "section"

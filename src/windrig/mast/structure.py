@@ -179,3 +179,10 @@ def boom_bars(sensors: list[Sensor], parts: list[Stretch], orientation: float) -
             end = place(sensor.boom_direction - orientation, sensor.distance, z)
             bars.append(Bar((0, 0, z), end, Profile(width=sensor.boom_diameter), (0, 0, 1), "boom"))
     return bars
+
+
+def face_offset(stretch: Stretch, z: float) -> float:
+    """From the mast's centre to the outside of a face."""
+    if stretch.shape == "tubular":
+        return stretch.width_at(z) / 2
+    return stretch.width_at(z) / (2 * math.tan(math.pi / LEGS[stretch.shape])) + stretch.leg.width / 2

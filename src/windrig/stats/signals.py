@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 
-def cross_spectrum(first: Array, second: Array, step: float) -> tuple[Array, NDArray[np.complex128]]:
-    """The one-sided cross-periodogram along the last axis, under a Hann window, without the line at zero."""
+def cross_spectrum(first: Array, second: Array, step: float, periodic: bool = False) -> tuple[Array, NDArray[np.complex128]]:
+    """The one-sided cross-periodogram along the last axis, without the line at zero; windowed unless `periodic`."""
     count = first.shape[-1]
-    window = np.hanning(count + 1)[:-1]
+    window = np.ones(count) if periodic else np.hanning(count + 1)[:-1]
     a, b = (np.fft.rfft((series - series.mean(axis=-1, keepdims=True)) * window) for series in (first, second))
     return np.fft.rfftfreq(count, step)[1:], (2 * step / np.sum(window**2) * a * b.conj())[..., 1:]
 

@@ -33,10 +33,20 @@ class Batch:
         return f"{self.condition.name}/{self.seeds[0]}-{self.seeds[-1]}"
 
 
+def _check_overrides(tower: TowerSettings) -> None:
+    """Cases are named by these values, so an override would make the tables lie."""
+    owned = {"nacyaw": "yaw", "azimuth": "azimuth", "uref": "speeds", "randseed1": "seeds", "tmax": "duration"}
+    for module, values in tower.overrides.items():
+        for key in values:
+            if key.lower() in owned:
+                raise InputError(f"tower.overrides.{module}.{key}: set tower.{owned[key.lower()]} instead")
+
+
 class TowerPlan:
     def __init__(self, settings: TowerSettings, folder: Path, user_spectra: UserSpectra) -> None:
         self.settings, self.user_spectra = settings, user_spectra
         tower = settings
+        _check_overrides(tower)
         winds = 2 * len(tower.wind.spectra) - 1
         check_case_count("tower", len(tower.speeds) * len(tower.yaw) * len(tower.azimuth) * winds)
         self.base = prepared(Deck.read(turbine_deck(tower.turbine, folder, "tower.turbine")), tower)
@@ -96,6 +106,11 @@ class TowerPlan:
             self._files[condition] = ConditionFiles(self.base, self.settings, condition, self._cache)
         return self._files[condition]
 
+    def pose(self, condition: Condition) -> tuple[float, float]:
+        """Yaw and pitch as the deck has them, overrides included."""
+        file = self.files(condition).deck["ElastoDyn"]
+        return file.number("NacYaw"), file.number("BlPitch(1)")
+
     def check(self) -> None:
         """Refuse now whatever would fail in every run."""
         for condition in self.seeds:
@@ -108,7 +123,7 @@ class TowerPlan:
                 check_wind_input(files.wind)
         deck = self.files(self.ensembles[0]).deck
         recorded = [*deck["ElastoDyn"].channels(), *deck["InflowWind"].channels()]
-        if self.settings.parked or not deck["fst"].number("CompServo"):
+        if not deck["fst"].number("CompServo"):
             for channel in self.settings.statistics.channels:
                 if channel.lower() not in map(str.lower, recorded):
                     hint = nearest(channel, recorded)

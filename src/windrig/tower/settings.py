@@ -120,6 +120,9 @@ class Statistics(Settings):
     step_tolerance: Positive = 0.005
     """Statistics count as unchanged by the time step within this fraction."""
 
+    def exponent(self, channel: str) -> float:
+        return self.blade_exponent if channel.lower().startswith(("root", "spn")) else self.tower_exponent
+
 
 class TowerSettings(Settings):
     """Seeded ensembles of a turbine in turbulent wind."""

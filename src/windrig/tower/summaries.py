@@ -54,8 +54,7 @@ def _rows(output: Output, offsets: dict[str, float], blades: int, settings: Stat
         figures = {"mean": total.mean(), "std": total.std(), "max": total.max(), "min": total.min(), "offset": offset}
         figures |= {"net_mean": net.mean(), "net_max": net.max(), "net_min": net.min()}
         if channel in ("TwrBsMyt", "TwrBsMxt", "RootMyb1", "RootMxb1") or channel in settings.channels:
-            exponent = settings.blade_exponent if channel.startswith(("Root", "Spn")) else settings.tower_exponent
-            figures["equivalent_load"] = equivalent_load(total, float(np.ptp(output.time)), exponent)
+            figures["equivalent_load"] = equivalent_load(total, float(np.ptp(output.time)), settings.exponent(channel))
         return {"channel": channel, "unit": unit, **{name: float(f"{factor * v:.8g}") for name, v in figures.items()}}
 
     pairs, rows = resultants(blades), []
