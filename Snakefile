@@ -1,0 +1,43 @@
+"""windrig's workflow: `snakemake -c2 --configfile cases/quick.yaml [RULE]`.
+
+The rules only declare. Each starts one step of the library, and reruns when that step's digest changes.
+"""
+
+from snakemake.utils import min_version
+
+from windrig.study import layout
+from windrig.study.workflow import STEP, Workflow
+
+min_version("9.0")
+
+study = Workflow(workflow)
+
+
+workdir: str(study.results)
+
+
+wildcard_constraints:
+    subject="mast|rotor|site|tower",
+    name="[^/]+",
+    seeds=r"\d+-\d+",
+
+
+rule all:
+    """Fails, once the report is built, if any case did."""
+    input:
+        layout.REPORT,
+    output:
+        layout.VERDICT,
+    log:
+        "logs/all.log",
+    localrule: True
+    default_target: True
+    retries: 0
+    shell:
+        "{STEP} all 2> {log} || (cat {log} >&2; exit 1)"
+
+
+include: "workflow/rules/foam.smk"
+include: "workflow/rules/tower.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/targets.smk"

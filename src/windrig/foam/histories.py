@@ -106,6 +106,14 @@ def read_forces(path: Path) -> Forces:
     return Forces(rows[:, 0], rows[:, 1:4], rows[:, 4:7])
 
 
+def mean_loads(history: Forces, last: int | None, source: Path) -> tuple[Array, Array, int]:
+    """Force and moment averaged over the `last` rows (all, if None), and how many rows that was."""
+    rows = slice(-last if last else 0, None)
+    if not np.isfinite(history.force[rows]).all():
+        raise InputError(f"{source}: the forces hold NaN or infinity; the run diverged")
+    return history.force[rows].mean(axis=0), history.moment[rows].mean(axis=0), len(history.force[rows])
+
+
 def read_probe_speeds(case: Path) -> tuple[Array, Array]:
     """Times, and the speed at each probe (one column each). Empty where the case has no probes."""
     files = sorted(case.glob("postProcessing/probes/*/U"), key=_run_order)

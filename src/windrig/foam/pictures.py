@@ -13,6 +13,11 @@ from windrig.base.files import replacing
 Window = tuple[float, float, float, float]
 
 
+def listed(stem: Path) -> list[str]:
+    """The names of a case's pictures, which are `stem.KIND.png`."""
+    return sorted(path.name for path in stem.parent.glob(f"{stem.name}.*.png"))
+
+
 def _polygons(surface: Any, axes: tuple[int, int], window: Window) -> tuple[list[np.ndarray], np.ndarray]:
     """The faces near the window, and their numbers."""
     faces = surface.GetPolys()

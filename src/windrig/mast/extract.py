@@ -20,22 +20,6 @@ NUDGE = 1.0013
 """Keeps a sampled plane off the faces between cells."""
 
 
-def is_pictured(plan: MastPlan, run: Run) -> bool:
-    return run in plan.studies["baseline"] or run in plan.studies.get("y_plus", [])
-
-
-def bin_edges(plan: MastPlan, run: Run) -> Array:
-    """The heights between which a whole mast's force is summed: its bays."""
-    if not plan.stretches or plan.stretches[0].shape == "tubular":
-        return np.linspace(0, run.body.height, 21)
-    return np.array([0, *(part.base + (i + 1) * part.bay_height for part in plan.stretches for i in range(part.bays))])
-
-
-def extraction_key(plan: MastPlan, run: Run) -> Any:
-    """All that the extraction takes from the study, besides the case itself."""
-    return [is_pictured(plan, run), [plan.settings.sensors, bin_edges(plan, run)] if run.body.whole else None]
-
-
 def extract(foam: OpenFoam, plan: MastPlan, name: str, case: Path, settled: bool, results: Path) -> dict[str, Any]:
     run, mast = plan.runs[name], plan.settings
     if run.empty:
@@ -60,14 +44,14 @@ def extract(foam: OpenFoam, plan: MastPlan, name: str, case: Path, settled: bool
         np.save(temporary, ratio("middle", rings, middle).reshape(radius.shape).astype(np.float32))
     result = {**final_loads(case, plan.cases[name].stop, settled), **wall.y_plus()}
     if run.body.whole:
-        edges, forces = bin_edges(plan, run), wall.forces(mast.air.density)[:, 0]
+        edges, forces = plan.bin_edges(), wall.forces(mast.air.density)[:, 0]
         sums = np.histogram(np.clip(wall.centres[:, 2], 0, edges[-1]), edges, weights=forces)[0]
         result["force_per_metre"] = sums / np.diff(edges)
         result["sensors"] = {
             sensor.name: ratio(f"sensor{n}", np.array([plan.sensor_point(sensor, run.angle)]), sensor.height)[0]
             for n, sensor in sensors.items()
         }
-    if is_pictured(plan, run):
+    if plan.is_pictured(run):
         result |= _draw(plan, run, sampled, wall, results / "pictures")
     return result
 
@@ -82,7 +66,8 @@ def _draw(plan: MastPlan, run: Run, sampled: dict[str, Any], wall: Wall, folder:
         pictures.draw_cut(folder / f"{stem}.mesh.png", sampled["cells"], (0, 1), windows)
         window = (-2 * width, 6 * width, -1.5 * width, 1.5 * width)
         pictures.draw_cut(folder / f"{stem}.flow.png", sampled["cells"], (0, 1), [window], run.speed)
-    return {"no_gl": not pictures.draw_wall(folder / f"{stem}.yplus.png", wall.surface, wall.values("yPlus"), "y+", "mast")}
+    drawn = pictures.draw_wall(folder / f"{stem}.yplus.png", wall.surface, wall.values("yPlus"), "y+", "mast")
+    return {"no_gl": not drawn, "pictures": pictures.listed(folder / stem)}
 
 
 def _empty_domain(foam: OpenFoam, plan: MastPlan, run: Run, case: Path) -> dict[str, Any]:

@@ -9,7 +9,6 @@ import numpy as np
 from windrig.base.notes import Notes, plus_minus
 from windrig.foam.quality import joined_flags
 from windrig.mast import codes
-from windrig.mast.extract import bin_edges
 from windrig.mast.plan import MastPlan, Run
 from windrig.mast.solid import leeward_parts, windward_face
 from windrig.mast.solved import Row, Solved
@@ -58,9 +57,7 @@ def y_plus_correction(solved: Solved) -> float:
 def load_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, list[Row]]:
     """`relative` is the mesh uncertainty of the baseline's drag, as a fraction of it."""
     plan, mast = solved.plan, solved.plan.settings
-    edges = bin_edges(plan, plan.baseline(plan.whole or plan.studied))
-    if not plan.whole and plan.has_height and (not plan.stretches or mast.shape == "tubular"):
-        edges = np.linspace(0, plan.height, 21)
+    edges = plan.bin_edges()
     heights, correction, profile, totals = (edges[1:] + edges[:-1]) / 2, y_plus_correction(solved), [], []
     for speed in sorted({mast.speed, *mast.studies.speed}):
         forces: dict[str, list[float]] = {}

@@ -171,6 +171,20 @@ class MastPlan:
         """In the wind's frame; at angle 0 that is the mast's frame."""
         return place(sensor.boom_direction - self.settings.orientation - angle, sensor.distance, sensor.height)
 
+    def is_pictured(self, run: Run) -> bool:
+        return run in self.studies["baseline"] or run in self.studies.get("y_plus", [])
+
+    def bin_edges(self) -> np.ndarray:
+        """The heights between which the force up the mast is summed: its bays."""
+        if not self.stretches or self.stretches[0].shape == "tubular":
+            return np.linspace(0, self.height, 21)
+        return np.array([0, *(part.base + (i + 1) * part.bay_height for part in self.stretches for i in range(part.bays))])
+
+    def extraction_key(self, name: str) -> list[object]:
+        """All that a case's extraction takes from the study, besides the case itself."""
+        run = self.runs[name]
+        return [self.is_pictured(run), run in self.studies["baseline"], run.body.whole and [self.settings.sensors, self.bin_edges()]]
+
     def _mesh(self, run: Run) -> MeshCase:
         mast, body = self.settings, run.body
         sizes = MeshPlan(body, run.domain, run.level, run.air_level)

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from windrig.base.errors import InputError
 from windrig.base.files import read_text
 from windrig.mast.settings import MastSettings
+from windrig.mast.structure import face_offset, stretch_at, stretches
 
 SHAPES = {
     "lattice_triangle": "triangular",
@@ -37,9 +38,10 @@ def with_wra(mast: MastSettings) -> MastSettings:
         if len(masts) != 1:
             raise InputError(f"{mast.wra}: needs one measurement_location with mast_properties, not {len(masts)}")
         given = {key: getattr(mast, key) for key in mast.model_fields_set}
-        found = _read_mast(masts[0]["mast_properties"])
-        if "height" in given or "segments" in given:
-            found = {key: value for key, value in found.items() if key not in ("height", "segments")}
+        found = _read_mast(masts[0]["mast_properties"], stacked=not given.keys() & {"height", "segments"})
+        for segment in found.get("segments", []):
+            segment |= {key: None for key in segment.keys() & given.keys()}
+            segment["top_width"] = None if given.keys() & {"leg_distance", "diameter"} else segment["top_width"]
         settings = MastSettings.model_validate(found | given)
         sensors = given.get("sensors") or _read_sensors(masts[0], settings)
         return MastSettings.model_validate(found | given | {"sensors": sensors})
@@ -52,50 +54,47 @@ def with_wra(mast: MastSettings) -> MastSettings:
         raise InputError(f"{mast.wra}: not a WRA data model file ({type(error).__name__}: {error})") from None
 
 
-def _read_mast(properties: dict[str, Any]) -> dict[str, Any]:
-    kind, sections = properties.get("mast_geometry_id"), properties.get("mast_section_geometry") or []
-    found: dict[str, Any] = {"shape": SHAPES.get(kind or ""), "height": properties.get("mast_height_m")}
-    if len(sections) > 1 and not all(section.get("mast_section_height_mm") for section in sections):
-        raise InputError("mast.wra: with several sections, each needs mast_section_height_mm, listed from the ground up")
-    flat, segments = kind == "lattice_square_sharp_edges", []
-    for section in sections:
-        leg, brace = _metres(section, "lattice_leg_width_mm"), _metres(section, "lattice_bracing_member_diameter_mm")
+def _read_mast(properties: dict[str, Any], stacked: bool) -> dict[str, Any]:
+    """The lowest section's sizes and, if `stacked`, the segments: one section repeats, several go from the ground up."""
+    kind, total = properties.get("mast_geometry_id"), properties.get("mast_height_m")
+    found: dict[str, Any] = {"shape": SHAPES.get(kind or ""), "height": total if stacked else None}
+    segments: list[dict[str, Any]] = []
+    for section in properties.get("mast_section_geometry") or []:
         bottom = _metres(section, "lattice_face_width_at_bottom_mm", "lattice_face_width_at_top_mm", "pole_diameter_mm")
         top = _metres(section, "lattice_face_width_at_top_mm") or bottom
-        if kind != "pole" and bottom and top and leg:
-            bottom, top = bottom - leg, top - leg  # the model's face width is over the outside of the legs
-        height, diagonals = _metres(section, "mast_section_height_mm"), section.get("number_of_repetitive_patterns_on_face")
-        members = {
-            "leg": leg and {"width": leg, "flat": flat or section.get("lattice_leg_is_round_cross_section") is False},
-            "brace": brace and {"width": brace, "flat": flat},
-            "bay_height": _bay_height(section, top, height, diagonals),
-            "bracing": "zigzag+horizontal" if section.get("lattice_has_horizontal_member") else None,
-        }
+        members = _members(section, top, flat=kind == "lattice_square_sharp_edges")
         if not segments:
             found |= {"diameter" if kind == "pole" else "leg_distance": bottom, **members}
-        segments.append({"height": height, "top_width": top, **members})
-    if len(segments) == 1 and found["height"]:
-        segments[0]["height"] = found["height"]
-    if segments and all(segment["height"] for segment in segments):
-        if found["height"] and abs(sum(segment["height"] for segment in segments) - found["height"]) > 0.1 * found["height"]:
+        segments.append({"height": _metres(section, "mast_section_height_mm"), "top_width": top, **members})
+    if stacked and segments:
+        if len(segments) == 1:
+            segments[0]["height"] = total or segments[0]["height"]
+        heights = [segment["height"] or 0 for segment in segments]
+        if not all(heights) or abs(sum(heights) / (total or sum(heights)) - 1) > 0.05:
             raise InputError("mast.wra: the sections' heights do not add up to mast_height_m; give mast.segments")
         found |= {"segments": segments, "height": None}
     return {key: value for key, value in found.items() if value is not None}
 
 
-def _bay_height(section: dict[str, Any], width: float | None, height: float | None, patterns: int | None) -> float | None:
-    """One diagonal's rise, from the pattern count or else from the diagonal's length."""
-    diagonal = _metres(section, "lattice_bracing_member_length_diagonal_mm")
-    if height and patterns:
-        return height / patterns / (section.get("lattice_number_of_diagonal_bracing_members") or 1)
-    if diagonal and width and diagonal > width:
-        return float((diagonal**2 - width**2) ** 0.5)
-    return None
+def _members(section: dict[str, Any], width: float | None, flat: bool) -> dict[str, Any]:
+    leg = _metres(section, "lattice_leg_width_mm")
+    brace = _metres(section, "lattice_bracing_member_diameter_diagonal_mm", "lattice_bracing_member_diameter_mm")
+    height, patterns = _metres(section, "mast_section_height_mm"), section.get("number_of_repetitive_patterns_on_face")
+    pattern = height / patterns if height and patterns else _metres(section, "lattice_bracing_member_height_mm")
+    diagonals = section.get("lattice_number_of_diagonal_bracing_members") or 1
+    length = _metres(section, "lattice_bracing_member_length_diagonal_mm")
+    rise = (length**2 - width**2) ** 0.5 if length and width and length > width else None
+    # Two diagonals in a pattern are a zigzag, unless each is long enough to span the whole pattern.
+    crossed = bool(diagonals == 2 and pattern and rise and rise > 0.75 * pattern)
+    return {
+        "leg": leg and {"width": leg, "flat": flat or section.get("lattice_leg_is_round_cross_section") is False},
+        "brace": brace and {"width": brace, "flat": flat},
+        "bay_height": pattern / (1 if crossed else diagonals) if pattern else rise,
+        "bracing": ("x" if crossed else "zigzag") + "+horizontal" * bool(section.get("lattice_has_horizontal_member")),
+    }
 
 
 def _read_sensors(location: dict[str, Any], mast: MastSettings) -> list[dict[str, Any]]:
-    from windrig.mast.structure import face_offset, stretch_at, stretches
-
     sensors, parts = [], stretches(mast)
     for point in location.get("measurement_point") or []:
         if point.get("measurement_type_id") != "wind_speed":
@@ -112,5 +111,7 @@ def _read_sensors(location: dict[str, Any], mast: MastSettings) -> list[dict[str
             sensor |= {"boom_direction": direction, "distance": reach + face_offset(stretch_at(parts, height), height)}
             sizes = {"boom_diameter": _metres(mount, "boom_diameter_mm"), "above_boom": _metres(mount, "upstand_height_mm")}
             sensor |= {key: value for key, value in sizes.items() if value}
+            if mount.get("mounting_type_id") == "goal_post":  # its boom is at the top of the mast, at the highest
+                sensor["above_boom"] = max(sensor.get("above_boom", 0), height - parts[-1].base - parts[-1].height)
         sensors.append(sensor)
     return sensors

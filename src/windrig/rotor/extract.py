@@ -10,26 +10,17 @@ from windrig.foam.histories import read_forces
 from windrig.foam.install import OpenFoam
 from windrig.foam.quality import final_loads
 from windrig.foam.sampling import WALL_SURFACE, Wall, plane, sample_solution
-from windrig.rotor.plan import RotorPlan, Run
+from windrig.rotor.plan import RotorPlan
 
 STRIPS = 16
 MAX_HISTORY = 2000
-
-
-def is_pictured(plan: RotorPlan, run: Run) -> bool:
-    """Each method at the first operating point."""
-    return run in plan.studies["sweep"][: len(plan.settings.methods)]
-
-
-def extraction_key(plan: RotorPlan, run: Run) -> Any:
-    return is_pictured(plan, run)
 
 
 def extract(foam: OpenFoam, plan: RotorPlan, name: str, case: Path, settled: bool, results: Path) -> dict[str, Any]:
     run, blade, density = plan.runs[name], plan.blade, plan.settings.air.density
     copies, tip, chord = plan.sizes(run).copies, blade.tip, blade.reference_chord
     surfaces = {"wall": WALL_SURFACE}
-    if is_pictured(plan, run):
+    if plan.is_pictured(run):
         surfaces["wake"] = plane((0, 0.0013 * tip, 0), (0, 1, 0), cells=True)
         surfaces["section"] = plane((0, 0, 0.7513 * tip), (0, 0, 1), cells=True)
     sampled = sample_solution(foam, case, plan.cases[name].application, surfaces)
@@ -50,7 +41,7 @@ def extract(foam: OpenFoam, plan: RotorPlan, name: str, case: Path, settled: boo
         "spanwise": np.column_stack([(edges[1:] + edges[:-1]) / 2, *per_metre]),
         "history": np.column_stack([history.time, copies * history.moment[:, 0], copies * history.force[:, 0]])[::stride],
     }
-    if is_pictured(plan, run):
+    if plan.is_pictured(run):
         stem = results / f"pictures/rotor_{name}"
         wake = (-tip, 4 * tip, 0 if copies > 1 else -1.4 * tip, 1.4 * tip)
         pictures.draw_cut(Path(f"{stem}.flow.png"), sampled["wake"], (0, 2), [wake], run.speed)
@@ -60,4 +51,5 @@ def extract(foam: OpenFoam, plan: RotorPlan, name: str, case: Path, settled: boo
         views = {"yplus": (wall.values("yPlus"), "y+"), "pressure": (density * wall.values("p"), "pressure (Pa)")}
         drawn = [pictures.draw_wall(Path(f"{stem}.{kind}.png"), wall.surface, *view, "rotor") for kind, view in views.items()]
         result["no_gl"] = not all(drawn)
+        result["pictures"] = pictures.listed(stem)
     return result

@@ -110,6 +110,14 @@ class RotorPlan:
         }
         return {study: runs for study, runs in studies.items() if runs}
 
+    def is_pictured(self, run: Run) -> bool:
+        """Each method at the first operating point."""
+        return run in self.studies["sweep"][: len(self.settings.methods)]
+
+    def extraction_key(self, name: str) -> list[object]:
+        """All that a case's extraction takes from the study, besides the case itself."""
+        return [self.is_pictured(self.runs[name])]
+
     def sizes(self, run: Run) -> RotorMesh:
         """Speeds within about a tenth of each other share their layers, and so their mesh."""
         relative = math.hypot(run.speed, 0.75 * run.omega * self.blade.tip)

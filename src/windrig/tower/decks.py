@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from windrig.base.errors import InputError
-from windrig.base.files import digest, replacing
+from windrig.base.files import digest, write_bytes
 from windrig.base.settings import label
 from windrig.builtin.limits import ABSENT_MODULES, INITIAL_OFFSETS, PLATFORM_FREEDOMS
 from windrig.openfast import aero, turbsim
@@ -175,15 +175,6 @@ class ConditionFiles:
     def digest(self) -> str:
         return digest({name: hashlib.sha256(data).hexdigest() for name, data in self.files.items()})
 
-    def write(self, folder: Path) -> None:
-        for name, data in self.files.items():
-            _write(folder / name, data)
-
-
-def _write(path: Path, data: bytes) -> None:
-    with replacing(path) as temporary:
-        temporary.write_bytes(data)
-
 
 def seed_stem(seed: int) -> str:
     return f"seed{seed:03d}"
@@ -198,5 +189,5 @@ def write_seed(folder: Path, seed: int) -> Path:
         "fst": {"InflowFile": f"{stem}.inflow.dat"},
     }
     for suffix, values in changes.items():
-        _write(folder / f"{stem}.{suffix}", InputFile.read(folder / f"template.{suffix}").with_values(values).data)
+        write_bytes(folder / f"{stem}.{suffix}", InputFile.read(folder / f"template.{suffix}").with_values(values).data)
     return folder / f"{stem}.fst"

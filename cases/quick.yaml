@@ -1,0 +1,27 @@
+# A first look at everything: a mast section on three meshes, 4 x 100 seeds, BEM curves and typhoon wind.
+version: 1
+title: A quick tour of windrig
+mast:
+  leg_distance: 1.0
+  leg: 0.1
+  brace: 0.05
+  bay_height: 0.75
+  studies:
+    mesh: [0.75, 1, 1.5]
+tower:
+  turbine: nrel5mw
+  engine: builtin
+  speeds: [25, 35, 45, 57]
+  seeds: 100
+rotor:
+  turbine: nrel5mw
+  speeds: [6, 8, 10, 11.4]
+  pitch: [0, 4, 8]
+  methods: []
+site:  # the five-point case of Chien et al.
+  speed: 32
+  exponent: 0.11
+  roughness: 0.02
+  heights: [30, 60, 90, 120, 150]
+  spectrum: simiu
+  published_peaks: [[90, 62], [150, 66]]

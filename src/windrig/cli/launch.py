@@ -1,0 +1,112 @@
+"""Starting Snakemake for `windrig run`, and turning what it prints into progress and one closing message."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from collections import deque
+from collections.abc import Iterable
+from pathlib import Path
+
+from windrig.base.errors import InputError, RunError, nearest
+from windrig.base.files import bundled, read_record
+from windrig.base.programs import die_with_parent
+from windrig.study import layout
+from windrig.study.plan import Plan
+from windrig.study.workflow import STUDY_VARIABLE, jobs, lock_results
+
+SHOWN_RULES = {"build_mesh", "solve_case", "simulate_seeds", "make_tables", "build_report"}
+
+
+def rerun_targets(plan: Plan, requests: list[str]) -> list[str]:
+    """Snakemake's `--forcerun` arguments for requests of the form RULE or RULE:CASE."""
+    targets, rules = [], [*layout.OUTPUTS, "build_report"]
+    for rule, _, case in (request.partition(":") for request in requests):
+        if rule not in rules:
+            raise InputError(f"--rerun: no rule '{rule}'; {nearest(rule, rules)}")
+        if not case or rule == "build_report":
+            targets.append(rule)
+            continue
+        names = [(job.get("name") or job.get("subject", ""), job) for job in jobs(plan, rule)]
+        meshes = [found.mesh.name for subject in plan.subjects if (found := plan.cases(subject).get(case))]
+        chosen = [layout.OUTPUTS[rule].format(**job) for name, job in names if name in (case, *meshes)]
+        if not chosen:
+            raise InputError(f"--rerun: {rule} has no case '{case}'; {nearest(case, [name for name, _ in names])}")
+        targets += chosen
+    return targets
+
+
+def snakemake_command(plan: Plan, cores: int | None, profile: str | None, extra: list[str]) -> list[str]:
+    own = bundled("workflow/profiles") / (profile or "default")
+    command = [sys.executable, "-m", "snakemake", *extra, "--snakefile", str(bundled("Snakefile"))]
+    command += ["--directory", str(plan.results), "--profile", str(own if own.is_dir() else profile)]
+    # windrig's own lock takes the place of Snakemake's, which a kill would leave behind.
+    command += ["--nolock", "--rerun-incomplete", "--keep-going"]
+    if profile == "slurm":
+        if not (shutil.which("sbatch") or {"-n", "--dry-run"} & set(extra)):
+            raise InputError("--profile slurm: 'sbatch' is not on PATH; run on the cluster's login node")
+        command += ["--slurm-no-account"] * (not plan.machine.account)
+        command += [] if plan.machine.accounting else ["--slurm-status-command", "squeue"]
+    if cores or not (profile or any(re.match(r"-c|--cores|-j|--jobs", flag) for flag in extra)):
+        command += ["--cores", str(cores or "all")]
+    return command
+
+
+def launch(plan: Plan, study: Path, command: list[str], verbose: bool) -> None:
+    """Run the workflow to its end. Raises with the cause if it fails."""
+    environment = {**os.environ, STUDY_VARIABLE: str(study)}
+    lock_results(plan.results).release()
+    shutil.rmtree(plan.results / layout.ERRORS, ignore_errors=True)
+    log = plan.results / "logs/snakemake.log"
+    log.parent.mkdir(parents=True, exist_ok=True)
+    tail: deque[str] = deque(maxlen=25)
+    process = subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True, errors="replace", preexec_fn=die_with_parent)
+    with process, log.open("a", buffering=1) as stream:
+        progress = Progress()
+        for line in process.stderr or ():
+            stream.write(line)
+            tail.append(line)
+            print(line, end="", file=sys.stderr) if verbose else progress.read(line)
+    if process.returncode:
+        _raise_cause(plan, process.returncode, tail, log)
+
+
+def _raise_cause(plan: Plan, status: int, tail: Iterable[str], log: Path) -> None:
+    errors = [record for path in sorted((plan.results / layout.ERRORS).glob("*.json")) if (record := read_record(path))]
+    messages = list(dict.fromkeys(record["message"] for record in errors))
+    refused = status == 2 or (bool(errors) and all(record["status"] == 2 for record in errors))
+    if not messages:
+        own = [line.split("error: ", 1)[1].strip() for line in tail if re.match(r"(snakemake: )?error: ", line)]
+        messages = own or [f"Snakemake stopped (log: {log}):\n{''.join(tail).strip()}"]
+    raise (InputError if refused else RunError)("\n".join(messages[:5]))
+
+
+class Progress:
+    """One line as each costly job starts and ends."""
+
+    def __init__(self) -> None:
+        self.start, self.rule, self.last = time.monotonic(), "", ""
+        self.number, self.names = "", dict[str, str]()
+
+    def _say(self, text: str) -> None:
+        minutes, seconds = divmod(round(time.monotonic() - self.start), 60)
+        print(f"{minutes:3d}:{seconds:02d}  {text}", file=sys.stderr, flush=True)
+
+    def read(self, line: str) -> None:
+        if match := re.match(r"(?:local)?rule (\w+):", line):
+            self.rule = match[1]
+        elif match := re.match(r"\s+jobid: (\d+)", line):
+            self.number = match[1]
+            self.names[self.number] = self.rule
+        elif match := re.match(r"\s+wildcards: (.*)", line):
+            self.names[self.number] = " ".join([self.rule, *re.findall(r"=([^,]+)", match[1])])
+            if self.rule in SHOWN_RULES:
+                self._say(f"      started   {self.names[self.number]}")
+        elif match := re.match(r"Finished jobid: (\d+)", line):
+            self.last = self.names.get(match[1], "")
+        elif (match := re.match(r"\d+ of \d+ steps \((\d+)", line)) and self.last.split(" ")[0] in SHOWN_RULES:
+            self._say(f"{match[1]:>3} % finished  {self.last}")
+        elif line.startswith("Nothing to be done"):
+            print("Nothing to do: the results are up to date.", file=sys.stderr)

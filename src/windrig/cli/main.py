@@ -1,0 +1,36 @@
+"""The entry point of the `windrig` command."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from windrig import __version__
+from windrig.base.errors import WindrigError
+from windrig.cli import tools, workflows
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(workflows.run)
+for command in (workflows.init, workflows.check, workflows.status, workflows.schema):
+    app.command()(command)
+for tool in (tools.compare, tools.gci, tools.forces, tools.stats, tools.wind, tools.simulate):
+    app.command()(tool)
+
+
+@app.callback(invoke_without_command=True)
+def _options(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
+    """OpenFOAM and OpenFAST studies of met masts and wind turbines, from one study file."""
+    if version:
+        print(f"windrig {__version__}")
+        raise typer.Exit
+
+
+def main() -> None:
+    try:
+        app(prog_name="windrig")
+    except WindrigError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)
+    except OSError as error:
+        print(f"error: {error.filename or 'the system'}: {error.strerror or error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,82 @@
+"""The program that every rule starts: `python -m windrig.cli.step RULE [WILDCARD…] [--ranks N]`, in a results folder."""
+
+import argparse
+import os
+import platform
+import signal
+import sys
+import traceback
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NoReturn
+
+from windrig.base.errors import InterruptedRun, RunError, WindrigError
+from windrig.base.files import read_json, write_json, write_text
+from windrig.base.programs import die_with_parent
+
+
+def run_step(rule: str, wildcards: list[str], ranks: int) -> None:
+    from windrig.study import layout
+
+    if rule == "build_report":
+        from windrig.report.page import write_report
+
+        write_report(Path())
+    elif rule == "all":
+        failures = [text for subject in read_json(Path(layout.PROVENANCE))["subjects"].values() for text in subject["failures"]]
+        if failures:
+            more = f"\n... and {len(failures) - 5} more, listed in the report" if len(failures) > 5 else ""
+            raise RunError("the report is built, but not every case gave a result.\n" + "\n".join(failures[:5]) + more)
+        write_text(Path(layout.VERDICT), "Every case gave a result.\n")
+    else:
+        from windrig.study.plan import Plan
+        from windrig.study.steps import Steps
+
+        steps = Steps(Plan.from_snapshot(Path()), ranks)
+        stamp = {"digest": getattr(steps.digests, rule)(*wildcards), "host": platform.node(), "started_at": _now()}
+        record = getattr(steps, rule)(*wildcards) | stamp | {"finished_at": _now()}
+        write_json(Path(layout.output(rule, wildcards)), record)
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="milliseconds")
+
+
+def _stop(number: int, _frame: object) -> NoReturn:
+    raise InterruptedRun(f"stopped by {signal.Signals(number).name}; run again to resume")
+
+
+def main() -> int:
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    from windrig.study.layout import error_path
+
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rule")
+    parser.add_argument("wildcards", nargs="*")
+    parser.add_argument("--ranks", type=int, default=1)
+    arguments = parser.parse_args()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, _stop)
+    die_with_parent()
+    error_file = Path(error_path(arguments.rule, *arguments.wildcards))
+    error_file.unlink(missing_ok=True)
+    try:
+        run_step(arguments.rule, arguments.wildcards, arguments.ranks)
+        return 0
+    except WindrigError as error:
+        message, status = str(error), error.exit_status
+    except OSError as error:
+        message, status = f"{error.filename or Path.cwd()}: {error.strerror or error}", 1
+    except Exception as error:
+        traceback.print_exc()
+        message, status = f"{arguments.rule} hit a fault in windrig itself ({error!r}); its log in logs/ has the details", 1
+    print(f"error: {message}", file=sys.stderr)
+    with suppress(OSError):
+        write_json(error_file, {"message": message, "status": status})
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

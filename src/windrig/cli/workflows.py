@@ -1,0 +1,135 @@
+"""The commands that work on a study: run, init, check, status and schema."""
+
+import os
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from windrig.base.errors import InputError, nearest
+from windrig.cli.show import print_json, print_table
+
+if TYPE_CHECKING:
+    from windrig.study.plan import Plan
+
+StudyArgument = Annotated[str, typer.Argument(help="A study file, or the name of a bundled study.")]
+Results = Annotated[Path, typer.Option(help="The study's results go into a folder of its name in here.")]
+Site = Annotated[Path | None, typer.Option(help="The site file: account, partition, MPI launcher, modules.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+SCHEMA_FILE = "windrig.schema.json"
+
+
+def _plan(study: str, results: Path, site: Path | None) -> "Plan":
+    from windrig.study.loading import find_study, load_machine, load_study
+    from windrig.study.plan import Plan
+
+    file = find_study(study)
+    loaded = load_study(file)
+    return Plan(loaded, file.parent, (results / str(loaded.name)).resolve(), load_machine(site))
+
+
+def run(
+    context: typer.Context,
+    study: StudyArgument,
+    cores: Annotated[int | None, typer.Option("--cores", min=1, help="Cores to use; all by default.")] = None,
+    results: Results = Path("results"),
+    profile: Annotated[str | None, typer.Option(help="'slurm', or any Snakemake profile.")] = None,
+    site: Site = None,
+    rerun: Annotated[list[str] | None, typer.Option(help="Force RULE or RULE:CASE, and what follows from it.")] = None,
+    show_all: Annotated[bool, typer.Option("--show-all", help="Show all that Snakemake prints.")] = False,
+) -> None:
+    """Run a study. Targets and other flags, such as -n for a dry run, go to Snakemake."""
+    from windrig.cli import launch
+    from windrig.study.layout import REPORT
+    from windrig.study.loading import find_study
+
+    plan, extra = _plan(study, results, site), list(context.args)
+    if site:
+        os.environ["WINDRIG_SITE"] = str(site.resolve())
+    dry = bool({"-n", "--dry-run", "--dryrun"} & set(extra))
+    if rerun:
+        extra += ["--forcerun", *launch.rerun_targets(plan, rerun)]
+    report = plan.results / REPORT
+    before = report.stat().st_mtime_ns if report.exists() else None
+    try:
+        launch.launch(plan, find_study(study), launch.snakemake_command(plan, cores, profile, extra), show_all or dry)
+    except Exception:
+        if report.exists() and report.stat().st_mtime_ns != before:
+            print(f"Report: {report}")
+        raise
+    if report.exists() and not dry:
+        print(f"Report: {report}")
+
+
+def init(
+    name: Annotated[str, typer.Argument(help="A bundled study, such as quick.")],
+    folder: Annotated[Path, typer.Argument(help="Where to put it.")] = Path(),
+) -> None:
+    """Copy a bundled study to edit, with the schema that gives editors completion."""
+    from windrig.base.files import write_json, write_text
+    from windrig.study.loading import bundled_studies
+    from windrig.study.reference import schema
+
+    studies = bundled_studies()
+    if name not in studies:
+        raise InputError(f"no bundled study '{name}'; {nearest(name, studies)}")
+    text, target = studies[name].read_text(encoding="utf-8"), folder / f"{name}.yaml"
+    if target.exists():
+        raise InputError(f"{target} exists already; choose another folder")
+    write_text(target, f"# yaml-language-server: $schema={SCHEMA_FILE}\n{text}")
+    write_json(folder / SCHEMA_FILE, schema())
+    for source in studies[name].parent.glob("data/*"):
+        if f"data/{source.name}" in text and not (folder / "data" / source.name).exists():
+            (folder / "data").mkdir(exist_ok=True)
+            shutil.copyfile(source, folder / "data" / source.name)
+    print(target)
+
+
+def check(study: StudyArgument, results: Results = Path("results"), site: Site = None, as_json: Json = False) -> None:
+    """Validate a study, estimate each case's cost, and say which programs were found."""
+    from windrig.study.estimates import estimates
+    from windrig.study.plan import VersionMismatch
+
+    plan, programs = _plan(study, results, site), {}
+    plan.check()
+    for program in plan.programs():
+        try:
+            programs[program] = plan.find_version(program)
+        except VersionMismatch:
+            raise
+        except InputError as error:
+            programs[program] = f"MISSING: {error}"
+    rows = estimates(plan)
+    totals = {key: sum(row[key] for row in rows) for key in ("core_hours", "disk_mb")}
+    totals["memory_mb"] = max((row["memory_mb"] for row in rows), default=0)
+    if as_json:
+        print_json({"cases": rows, "total": totals, "programs": programs})
+        return
+    keys = ("subject", "case", "cells", "seeds", "ranks", "core_hours", "memory_mb", "disk_mb")
+    shown = [[float(f"{v:.2g}") if isinstance(v := row.get(key), float) else v for key in keys] for row in rows]
+    print_table(["subject", "case", "cells", "seeds", "ranks", "core-hours", "memory MB", "disk MB"], shown)
+    print(f"\nThe study is valid. In all about {totals['core_hours']:.2g} core-hours and {totals['disk_mb']:,} MB of disk.")
+    for program, found in programs.items():
+        print(f"{program}: {found}")
+
+
+def status(study: StudyArgument, results: Results = Path("results"), site: Site = None, as_json: Json = False) -> None:
+    """Show each case: waiting, running, converged or failed."""
+    from windrig.study.status import statuses
+
+    plan = _plan(study, results, site)
+    plan.find_versions(required=False)
+    rows = [vars(row) for row in statuses(plan)]
+    if as_json:
+        print_json(rows)
+    else:
+        print(f"Results: {plan.results}")
+        print_table(["subject", "case", "state", "detail"], (list(row.values()) for row in rows))
+
+
+def schema() -> None:
+    """Print the JSON schema of study files."""
+    from windrig.study import reference
+
+    print_json(reference.schema())

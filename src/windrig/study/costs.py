@@ -1,0 +1,72 @@
+"""What each job is expected to cost, and what it asks a scheduler for. `scripts/bench_estimates.py` checks the rates."""
+
+import math
+from dataclasses import dataclass
+
+from windrig.foam.cases import FlowCase, MeshCase
+from windrig.openfast.turbsim import grid_of
+from windrig.study.model import Machine
+from windrig.tower.plan import Batch, TowerPlan
+
+MESH_S_PER_CELL = 3.2e-4
+SOLVE_S_PER_CELL_STEP = 3.2e-6
+BYTES_PER_CELL = {"mesh": 1900, "solve": 1400, "mesh_disk": 230, "solve_disk": 130}
+PROCESS_MB = 250
+RESPONSE_S_PER_NODE_STEP = {"openfast": 2.0e-5, "builtin": 1.5e-7}
+WIND_S_PER_POINT_STEP = {"openfast": 6e-7, "builtin": 3e-8}
+TIME_MARGIN = 4
+MEMORY_MARGIN = 1.5
+
+
+@dataclass(frozen=True)
+class Cost:
+    core_s: float
+    memory_mb: float
+    disk_mb: float
+    ranks: int = 1
+
+    def minutes(self, machine: Machine, attempt: int) -> int:
+        """Wall time to ask for; it doubles on each retry."""
+        return min(machine.max_minutes, math.ceil(10 + TIME_MARGIN * self.core_s / self.ranks / 60) * 2 ** (attempt - 1))
+
+    def megabytes(self, attempt: int) -> int:
+        """Memory to ask for; it grows by half on each retry."""
+        return math.ceil((500 + MEMORY_MARGIN * self.memory_mb) * 1.5 ** (attempt - 1))
+
+
+LIGHT = Cost(30, 500, 0)
+
+
+def ranks_for(cells: int, machine: Machine, cores: int | None) -> int:
+    return max(1, min(round(cells / machine.cells_per_rank), machine.max_ranks, cores or machine.max_ranks))
+
+
+def _foam_cost(cells: int, step: str, core_s: float, machine: Machine, cores: int | None) -> Cost:
+    ranks = ranks_for(cells, machine, cores)
+    memory = PROCESS_MB + 60 * ranks + cells * BYTES_PER_CELL[step] / 1e6
+    return Cost(machine.slowness * (3 + core_s), memory, cells * BYTES_PER_CELL[f"{step}_disk"] / 1e6, ranks)
+
+
+def mesh_cost(mesh: MeshCase, machine: Machine, cores: int | None = None) -> Cost:
+    return _foam_cost(mesh.cells, "mesh", MESH_S_PER_CELL * mesh.cells, machine, cores)
+
+
+def solve_cost(case: FlowCase, machine: Machine, cores: int | None = None) -> Cost:
+    return _foam_cost(case.mesh.cells, "solve", SOLVE_S_PER_CELL_STEP * case.mesh.cells * case.steps, machine, cores)
+
+
+def extract_cost(case: FlowCase, machine: Machine, cores: int | None = None) -> Cost:
+    return _foam_cost(case.mesh.cells, "solve", 10 + SOLVE_S_PER_CELL_STEP * case.mesh.cells * 10, machine, cores)
+
+
+def batch_cost(plan: TowerPlan, batch: Batch, machine: Machine) -> Cost:
+    condition, files = batch.condition, plan.files(batch.condition)
+    fst, wind, points = files.deck["fst"], files.wind, grid_of(files.wind).size
+    samples = points * wind.number("AnalysisTime") / wind.number("TimeStep")
+    nodes = files.deck["ElastoDyn"].number("NumBl") * files.deck["ElastoDyn"].number("BldNodes")
+    step = fst.number("DT") if condition.engine == "openfast" else 0.025
+    each = RESPONSE_S_PER_NODE_STEP[condition.engine] * nodes * fst.number("TMax") / step
+    each += WIND_S_PER_POINT_STEP[condition.wind_engine] * samples * max(1, points / 250)
+    memory = PROCESS_MB + (30 * samples + 800 * points**2 * (condition.wind_engine == "builtin")) / 1e6
+    disk = len(batch.seeds) * (0.02 + 40e-6 * fst.number("TMax") / plan.settings.output_step)
+    return Cost(machine.slowness * (2 + each * len(batch.seeds)), memory, disk)

@@ -1,0 +1,134 @@
+"""Reading study and site files, with errors that name the line and the key."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml.events import AliasEvent, CollectionEndEvent, CollectionStartEvent
+from ruamel.yaml.nodes import MappingNode, SequenceNode
+
+from windrig.base.errors import InputError, nearest
+from windrig.base.files import bundled, read_text
+from windrig.base.settings import KeyProblem, Settings
+from windrig.study.model import FORMAT_VERSION, Machine, Study
+
+MAX_BYTES = 200_000
+MAX_DEPTH = 20
+MAX_VALUES = 100_000
+SITE_FILE = "windrig-site.yaml"
+Model = TypeVar("Model", bound=Settings)
+
+
+def bundled_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(bundled("cases").glob("*.yaml"))}
+
+
+def find_study(study: str | Path) -> Path:
+    """A path, or the name of a bundled study."""
+    if Path(study).is_file():
+        return Path(study).resolve()
+    if str(study) in bundled_studies():
+        return bundled_studies()[str(study)]
+    raise InputError(f"{study}: no such study file or bundled study; {nearest(str(study), bundled_studies())}")
+
+
+def _check_size(path: Path, text: str) -> None:
+    """Count the values as aliases would expand them, before anything is built."""
+    open_collections: list[tuple[str | None, int]] = []
+    sizes: dict[str | None, int] = {}
+    count = 0
+    for event in YAML(typ="safe", pure=True).parse(text):
+        count += sizes.get(event.anchor, MAX_VALUES) if isinstance(event, AliasEvent) else 1
+        if isinstance(event, CollectionStartEvent):
+            open_collections.append((event.anchor, count))
+        elif isinstance(event, CollectionEndEvent):
+            anchor, start = open_collections.pop()
+            sizes[anchor] = count - start
+        elif getattr(event, "anchor", None) and not isinstance(event, AliasEvent):
+            sizes[event.anchor] = 1
+        if len(open_collections) > MAX_DEPTH or count > MAX_VALUES:
+            limits = f"{MAX_DEPTH} levels of nesting or {MAX_VALUES:,} values"
+            raise InputError(f"{path}, line {event.start_mark.line + 1}: past the limit of {limits}, or an unknown alias")
+
+
+def _read_yaml(path: Path) -> tuple[dict[str, Any], str]:
+    text = re.sub("[\u00a0\u202f\u3000]", " ", read_text(path, MAX_BYTES)).replace("\x1a", "")
+    text = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].expandtabs(8), text).replace("\t", " ")
+    try:
+        _check_size(path, text)
+        data = YAML(typ="safe", pure=True).load(text)
+    except (YAMLError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+        raise InputError(f"{path}{f', line {mark.line + 1}' if mark else ''}: not valid YAML: {problem}") from None
+    if data is not None and not isinstance(data, dict):
+        raise InputError(f"{path}: expected keys and values, as in 'version: 1'")
+    return data or {}, text
+
+
+def _locate(text: str, location: list[Any]) -> tuple[int, str]:
+    """The line and the dotted name of as much of a pydantic location as the file holds."""
+    node, line, name = YAML(typ="safe", pure=True).compose(text), 0, ""
+    for part in location:
+        if isinstance(node, MappingNode):
+            for key, value in node.value:
+                if str(key.value).lower() == str(part).lower():
+                    node, line, name = value, key.start_mark.line + 1, f"{name}.{key.value}"
+        elif isinstance(node, SequenceNode) and isinstance(part, int) and part < len(node.value):
+            node = node.value[part]
+            line, name = node.start_mark.line + 1, f"{name}[{part}]"
+    return line, name.lstrip(".")
+
+
+def _explain(path: Path, text: str, error: ValidationError) -> str:
+    first = error.errors()[0]
+    location, cause, value = list(first["loc"]), first.get("ctx", {}).get("error"), first["input"]
+    line, name = _locate(text, [*location, cause.key] if isinstance(cause, KeyProblem) else location)
+    if cause is not None:
+        message = str(cause)
+    elif first["type"] == "missing":
+        message = f"'{location[-1]}' is missing"
+    else:
+        # A value that fits no branch of a union gives one error per branch.
+        branches = [other["msg"] for other in error.errors() if other["input"] is value and other["loc"][:-1] == first["loc"][:-1]]
+        wanted = branches if "literal[" in str(location[-1:]) else [first["msg"]]
+        message = "should be " + ", or ".join(dict.fromkeys(w.removeprefix("Input should be ") for w in wanted))
+        message = message if first["msg"].startswith("Input should be") else first["msg"][0].lower() + first["msg"][1:]
+        message = re.sub(r"a valid dictionary or instance of \w+", "a group of keys", message) + f", not {str(value)[:60]!r}"
+        if isinstance(value, str) and re.fullmatch(r"[\d,. ]*\d,\d[\d,. ]*", value):
+            message += "; write numbers with a decimal point and no separators, and lists in [brackets]"
+    return f"{path}{f', line {line}' if line else ''}: {f'{name}: ' if name else ''}{message}"
+
+
+def _merged(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    nested = {k: _merged(data[k], v) for k, v in changes.items() if isinstance(v, Mapping) and isinstance(data.get(k), dict)}
+    return {**data, **changes, **nested}
+
+
+def _load(model: type[Model], path: Path, changes: Mapping[str, Any]) -> Model:
+    data, text = _read_yaml(path)
+    if model is Study and isinstance(data.get("version"), int) and data["version"] > FORMAT_VERSION:
+        raise InputError(f"{path}: format version {data['version']} is newer than this windrig reads ({FORMAT_VERSION})")
+    try:
+        return model.model_validate(_merged(data, changes), context={"folder": path.parent})
+    except ValidationError as error:
+        raise InputError(_explain(path, text, error)) from None
+
+
+def load_study(path: str | Path, changes: Mapping[str, Any] | None = None) -> Study:
+    """The study in a file, with `changes` merged in and its name filled in."""
+    file = find_study(path)
+    study = _load(Study, file, changes or {})
+    return study.model_copy(update={"name": study.name or file.stem.strip(".") or "study"})
+
+
+def load_machine(path: Path | None = None) -> Machine:
+    """From `path`, $WINDRIG_SITE, `windrig-site.yaml` here, or `~/.config/windrig/site.yaml`: the first there is."""
+    named = path or os.environ.get("WINDRIG_SITE")
+    usual = [Path(SITE_FILE), Path.home() / ".config/windrig/site.yaml"]
+    file = Path(named) if named else next(filter(Path.is_file, usual), None)
+    return _load(Machine, file, {}) if file else Machine()

@@ -1,0 +1,64 @@
+"""The JSON schema and the reference page, both generated from the settings models."""
+
+import json
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+
+from windrig.base.settings import Settings
+from windrig.study.model import Machine, Study
+
+SHORT_FORMS = {
+    "Profile": [{"type": "number", "exclusiveMinimum": 0}],
+    "Domain": [{"enum": ["wide", "paper"]}, {"type": "number"}],
+    "Station": [{"type": "array", "minItems": 3, "maxItems": 6}],
+}
+"""What a study file may write in place of a model's keys."""
+
+
+class _Generator(GenerateJsonSchema):
+    def function_before_schema(self, schema: Any) -> dict[str, Any]:
+        """A sweep may be a single value."""
+        inner = super().function_before_schema(schema)
+        return {"anyOf": [inner, inner["items"]]} if schema["function"]["function"].__name__ == "_as_list" else inner
+
+
+def schema(model: type[Settings] = Study) -> dict[str, Any]:
+    result = model.model_json_schema(schema_generator=_Generator)
+    for name, forms in SHORT_FORMS.items():
+        if name in result["$defs"]:
+            result["$defs"][name] = {"anyOf": [result["$defs"][name], *forms]}
+    return {"$schema": _Generator.schema_dialect, **result}
+
+
+def _parts(node: dict[str, Any]) -> list[dict[str, Any]]:
+    """The node and all that it can contain."""
+    inner = [*node.get("anyOf", []), *(node[key] for key in ("items", "additionalProperties") if isinstance(node.get(key), dict))]
+    return [node, *(part for child in inner for part in _parts(child))]
+
+
+def _sections(node: dict[str, Any], path: str, models: dict[str, Any], seen: dict[str, str]) -> list[str]:
+    lines = [f"## {path}", "", " ".join(node["description"].split()), "", "| key | default | meaning |", "|---|---|---|"]
+    nested = []
+    for key, field in node["properties"].items():
+        parts, meaning = _parts(field), " ".join(field.get("description", "").split())
+        if choices := dict.fromkeys(f"`{choice}`" for part in parts for choice in part.get("enum", [])):
+            meaning += f" One of {', '.join(choices)}."
+        for name in dict.fromkeys(part["$ref"].split("/")[-1] for part in parts if "$ref" in part):
+            if name not in seen:
+                seen[name] = key if " " in path else f"{path}.{key}"
+                nested += _sections(models[name], seen[name], models, seen)
+            meaning += f" Keys: [{seen[name]}](#{seen[name].replace('.', '')})."
+        default = "required" if key in node.get("required", []) else field.get("default")
+        shown = "" if default in (None, [], {}) or isinstance(default, dict) else json.dumps(default, ensure_ascii=False).strip('"')
+        lines.append(f"| `{key}` | {shown} | {meaning.strip()} |")
+    return [*lines, "", *nested]
+
+
+def reference_page() -> str:
+    lines = ["# Study reference", "", "Generated from the settings models by `scripts/update_reference.py`."]
+    lines += ["A key that takes a list of values also takes a single one. Lengths are in metres, angles in degrees.", ""]
+    for title, model in (("The study file", Study), ("The site file", Machine)):
+        root = model.model_json_schema()
+        lines += _sections(root, title, root["$defs"], {})
+    return "\n".join(lines)

@@ -1,0 +1,4 @@
+# One machine.
+keep-going: true
+rerun-incomplete: true
+scheduler: greedy
