@@ -1,5 +1,6 @@
 """Reading users' text files, writing files whole or not at all, and digests that tell when something changed."""
 
+import ast
 import codecs
 import dataclasses
 import hashlib
@@ -132,7 +133,22 @@ def source_digest(*patterns: str) -> str:
     groups = [sorted(path for path in PACKAGE.glob(pattern) if path.is_file()) for pattern in patterns]
     if not all(groups):
         raise LookupError(f"no source file matches one of {patterns}")
-    return digest(groups)
+    return digest([[_code(path) if path.suffix == ".py" else path for path in group] for group in groups])
+
+
+@cache
+def _code(path: Path) -> str:
+    """A module without its layout, comments, docstrings and imports, none of which changes a result."""
+    tree = ast.parse(path.read_bytes())
+    for node in ast.walk(tree):
+        if isinstance(body := getattr(node, "body", None), list):
+            body[:] = [
+                line
+                for line in body
+                if not isinstance(line, ast.Import | ast.ImportFrom)
+                and not (isinstance(line, ast.Expr) and isinstance(line.value, ast.Constant))
+            ]
+    return ast.unparse(tree)
 
 
 def bundled(name: str) -> Path:

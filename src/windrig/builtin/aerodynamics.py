@@ -62,7 +62,9 @@ def _shares(position: Array, length: Array | None = None) -> tuple[Array, Array,
     length = position if length is None else length
     fraction = (np.arange(8) + 0.5) / 8
     fine = (position[:-1, None] + np.diff(position)[:, None] * fraction).ravel()
-    hats = np.array([np.interp(fine, position, row) for row in np.eye(len(position))]) * np.repeat(np.diff(length), 8) / 8
+    hats = (
+        np.array([np.interp(fine, position, row) for row in np.eye(len(position))]) * np.repeat(np.diff(length), 8) / 8
+    )
     return hats.sum(axis=1), fine, hats / hats.sum(axis=1, keepdims=True)
 
 
@@ -96,7 +98,9 @@ def _blade(deck: Deck, structure: Structure, index: int) -> dict[str, Array]:
         """Position, and movement and rotation per mode, of the aerodynamic centres at `span`."""
         point = np.column_stack([np.interp(span, nodes.span, column) for column in position.T])
         bend = bend_vector(beam.at(beam.slope, span))
-        moved = np.pad(beam.at(beam.shape, span), ((0, 0), (0, 0), (0, 1))) + np.cross(bend, (point * [1, 1, 0])[:, None])
+        moved = np.pad(beam.at(beam.shape, span), ((0, 0), (0, 0), (0, 1))) + np.cross(
+            bend, (point * [1, 1, 0])[:, None]
+        )
         return point @ pitch.T, moved @ pitch.T, bend @ pitch.T
 
     point, shape, bend = along(nodes.span)
@@ -133,7 +137,9 @@ def blade_nodes(deck: Deck, structure: Structure) -> BladeNodes:
     for file in aero.airfoil_files(deck["AeroDyn"]):
         require(file, "InterpOrd", 1, meaning="spline interpolation of polars")
         polar = aero.read_polar(file, deck["AeroDyn"])
-        polars.append(np.column_stack([np.interp(ANGLES, polar.alpha, c) for c in (polar.lift, polar.drag, polar.moment)]))
+        polars.append(
+            np.column_stack([np.interp(ANGLES, polar.alpha, c) for c in (polar.lift, polar.drag, polar.moment)])
+        )
     stacked = {key: np.ascontiguousarray([blade[key] for blade in blades]) for key in blades[0]}
     if not 0 <= stacked["airfoil"].min() <= stacked["airfoil"].max() < len(polars):
         raise InputError(f"{deck['AeroDyn'].path}: a blade names an airfoil beyond the {len(polars)} that are listed")

@@ -223,7 +223,9 @@ def air_loads(
             moving = _add(_add(root_speed, _cross(rate, point)), _out_of(shape, q_rate))
             moving = _add(moving, (0.0, 0.0, -_dot(sinking, q_rate)))
             push, twisting = _section(blades, b, n, q, _add(_into(axes, air), moving, -1.0))
-            arm = _add(_add((blades.arm[b, n, 0], blades.arm[b, n, 1], blades.arm[b, n, 2]), _out_of(load_shape, q)), sunk)
+            arm = _add(
+                _add((blades.arm[b, n, 0], blades.arm[b, n, 1], blades.arm[b, n, 2]), _out_of(load_shape, q)), sunk
+            )
             force, moment = _add(force, push), _add(_add(moment, twisting), _cross(arm, push))
             modal = _add(_add(modal, _into(load_shape, push)), _into(_per_mode(blades.bend, b, n), twisting))
             modal = _add(modal, sinking, -push[2])
@@ -245,7 +247,9 @@ def air_loads(
 
 
 @kernel
-def march(tower: Any, blades: Any, field: Any, propagator: Array, weight: Array, step: float, every: int, out: Array) -> None:
+def march(
+    tower: Any, blades: Any, field: Any, propagator: Array, weight: Array, step: float, every: int, out: Array
+) -> None:
     """Step from rest, filling each row of `out` with state, generalised air forces, air loads and the probed wind.
 
     `propagator` maps the state, the force and the force's last change to the next state.
@@ -259,7 +263,9 @@ def march(tower: Any, blades: Any, field: Any, propagator: Array, weight: Array,
         if count % every == 0:
             row = out[count // every]
             row[: 2 * size], row[2 * size : 3 * size], row[3 * size : -3] = state, forces, loads
-            row[-3], row[-2], row[-1] = _wind_at(field, count * step, field.probe) if len(field.packed) else (0.0, 0.0, 0.0)
+            row[-3], row[-2], row[-1] = (
+                _wind_at(field, count * step, field.probe) if len(field.packed) else (0.0, 0.0, 0.0)
+            )
         for i in range(size):
             both[3 * size + i] = forces[i] + weight[i] - both[2 * size + i] if count else 0.0
             both[2 * size + i] = forces[i] + weight[i]

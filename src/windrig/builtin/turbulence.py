@@ -48,7 +48,9 @@ def check_wind_input(file: InputFile) -> None:
             raise InputError(f"{file.path}: {key} must be greater than 0")
     grid = grid_of(file)
     if min(grid.rows, grid.columns) < 2 or grid.bottom <= 0:
-        raise InputError(f"{file.path}: the grid needs 2 points each way, and its bottom ({grid.bottom:g} m) above ground")
+        raise InputError(
+            f"{file.path}: the grid needs 2 points each way, and its bottom ({grid.bottom:g} m) above ground"
+        )
     if not 4 * grid.size <= grid.size * file.number("AnalysisTime") / file.number("TimeStep") <= MAX_VALUES / 3:
         raise InputError(f"{file.path}: the field needs at least 4 time steps, and at most {MAX_VALUES:,} values")
 

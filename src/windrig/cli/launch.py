@@ -62,7 +62,9 @@ def launch(plan: Plan, study: Path, command: list[str], verbose: bool) -> None:
     log = plan.results / "logs/snakemake.log"
     log.parent.mkdir(parents=True, exist_ok=True)
     tail: deque[str] = deque(maxlen=25)
-    process = subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True, errors="replace", preexec_fn=die_with_parent)
+    process = subprocess.Popen(
+        command, env=environment, stderr=subprocess.PIPE, text=True, errors="replace", preexec_fn=die_with_parent
+    )
     with process, log.open("a", buffering=1) as stream:
         progress = Progress()
         for line in process.stderr or ():

@@ -24,7 +24,9 @@ def run_step(rule: str, wildcards: list[str], ranks: int) -> None:
 
         write_report(Path())
     elif rule == "all":
-        failures = [text for subject in read_json(Path(layout.PROVENANCE))["subjects"].values() for text in subject["failures"]]
+        failures = [
+            text for subject in read_json(Path(layout.PROVENANCE))["subjects"].values() for text in subject["failures"]
+        ]
         if failures:
             more = f"\n... and {len(failures) - 5} more, listed in the report" if len(failures) > 5 else ""
             raise RunError("the report is built, but not every case gave a result.\n" + "\n".join(failures[:5]) + more)
@@ -71,7 +73,10 @@ def main() -> int:
         message, status = f"{error.filename or Path.cwd()}: {error.strerror or error}", 1
     except Exception as error:
         traceback.print_exc()
-        message, status = f"{arguments.rule} hit a fault in windrig itself ({error!r}); its log in logs/ has the details", 1
+        message, status = (
+            f"{arguments.rule} hit a fault in windrig itself ({error!r}); its log in logs/ has the details",
+            1,
+        )
     print(f"error: {message}", file=sys.stderr)
     with suppress(OSError):
         write_json(error_file, {"message": message, "status": status})

@@ -17,7 +17,9 @@ Last = Annotated[int | None, typer.Option(min=1, help="Average over this many fi
 
 
 def gci(
-    sources: Annotated[list[Path], typer.Argument(help="A table with a column 'cells', or three or more OpenFOAM cases.")],
+    sources: Annotated[
+        list[Path], typer.Argument(help="A table with a column 'cells', or three or more OpenFOAM cases.")
+    ],
     dim: Dim = 3,
     last: Annotated[int, typer.Option(min=1, help="For cases: average the forces over this many final rows.")] = 1,
     decimal: Decimal = None,
@@ -33,14 +35,21 @@ def gci(
     except InputError as error:
         raise InputError(f"{sources[0]}: {error}") from None
     if as_json:
-        print_json({name: {key: getattr(r, key) for key in ("order", "extrapolated", "gci", "verdict")} for name, r in found.items()})
+        print_json(
+            {
+                name: {key: getattr(r, key) for key in ("order", "extrapolated", "gci", "verdict")}
+                for name, r in found.items()
+            }
+        )
     else:
         rows = ((name, r.finest, r.order, r.extrapolated, 100 * r.gci, r.verdict) for name, r in found.items())
         print_table(["quantity", "finest", "order", "extrapolated", "GCI %", "verdict"], rows)
 
 
 def forces(
-    source: Annotated[Path, typer.Argument(help="An OpenFOAM case, or a force file.")], last: Last = None, as_json: Json = False
+    source: Annotated[Path, typer.Argument(help="An OpenFOAM case, or a force file.")],
+    last: Last = None,
+    as_json: Json = False,
 ) -> None:
     """Mean total force and moment of any OpenFOAM force history, with restarts merged."""
     from windrig.foam.histories import mean_loads, read_forces
@@ -48,7 +57,9 @@ def forces(
     history = read_forces(source)
     force, moment, rows = mean_loads(history, last, source)
     if as_json:
-        print_json({"force": force.tolist(), "moment": None if all(moment != moment) else moment.tolist(), "rows": rows})
+        print_json(
+            {"force": force.tolist(), "moment": None if all(moment != moment) else moment.tolist(), "rows": rows}
+        )
     else:
         print_table(["", "x", "y", "z"], [["force, N", *force.tolist()], ["moment, N m", *moment.tolist()]])
         print(f"Mean of the last {rows} of {len(history.time)} rows, to time {history.time[-1]:g}.")
@@ -81,8 +92,13 @@ def stats(
     if len(units) > 1:
         raise InputError(f"the files give {channel} in different units: {', '.join(sorted(units))}")
     if min(ends) < 0.99 * max(ends):
-        print(f"warning: {files[int(np.argmin(ends))]} ends at {min(ends):g} s, before the others ({max(ends):g} s)", file=sys.stderr)
-    result = dict(zip(("mean", "std", "max", "min"), np.mean(rows, axis=0).tolist(), strict=True)) | {"runs": len(files)}
+        print(
+            f"warning: {files[int(np.argmin(ends))]} ends at {min(ends):g} s, before the others ({max(ends):g} s)",
+            file=sys.stderr,
+        )
+    result = dict(zip(("mean", "std", "max", "min"), np.mean(rows, axis=0).tolist(), strict=True)) | {
+        "runs": len(files)
+    }
     if as_json:
         print_json(result)
     else:
@@ -126,7 +142,17 @@ def compare(
         return
     shown = {
         "settings": None,
-        "meshes": ["quantity", "side", "value", "uncertainty", "order", "verdict", "difference", "comparison", "cheapest_mesh"],
+        "meshes": [
+            "quantity",
+            "side",
+            "value",
+            "uncertainty",
+            "order",
+            "verdict",
+            "difference",
+            "comparison",
+            "cheapest_mesh",
+        ],
         "ensembles": ["case", "quantity", "side", "value", "value_ci95", "difference", "comparison", "flags"],
     }
     for name, columns in shown.items():

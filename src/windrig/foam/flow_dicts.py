@@ -49,7 +49,7 @@ def steady_files(flow: Flow, iterations: int, write_every: int) -> Files:
             "solvers": linear_solvers(),
             "SIMPLE": {"consistent": True, "nNonOrthogonalCorrectors": 0},
             "potentialFlow": {"nNonOrthogonalCorrectors": 3},
-            "relaxationFactors": {"equations": {"U": 0.9, '"(k|epsilon|omega)"': 0.8}},
+            "relaxationFactors": {"equations": {"U": 0.8, '"(k|epsilon|omega)"': 0.8}},
             "cache": {"grad(U)": ""},
         },
     }
@@ -62,7 +62,7 @@ SAFER_STEADY: Files = {
     },
     "system/fvSchemes": {"gradSchemes": {"default": "cellLimited Gauss linear 1"}},
 }
-"""What changes when a diverged steady case is tried again. Convection stays second order."""
+"""What changes when a diverged steady case is tried again. Its limited gradients are more diffusive."""
 
 
 def control(flow: Flow, application: str, end: float, step: float, write_every: int) -> Dictionary:
@@ -108,7 +108,8 @@ def schemes(steady: bool) -> Dictionary:
         "gradSchemes": {"default": "Gauss linear", "grad(U)": "cellLimited Gauss linear 1"},
         "divSchemes": {
             "default": "none",
-            "div(phi,U)": f"{gauss} linearUpwind grad(U)",
+            # A limited gradient is first order along the edge of a boundary layer, which costs a blade a fifth of its torque.
+            "div(phi,U)": f"{gauss} linearUpwindV default",
             **{f"div(phi,{name})": f"{gauss} upwind" for name in ("k", "epsilon", "omega")},
             "div((nuEff*dev2(T(grad(U)))))": "Gauss linear",
         },
@@ -166,6 +167,8 @@ def _fields(flow: Flow) -> Files:
     return files
 
 
-def _field(dimensions: str, value: float | Point, inlet: Dictionary, outlet: Dictionary, wall: Dictionary) -> Dictionary:
+def _field(
+    dimensions: str, value: float | Point, inlet: Dictionary, outlet: Dictionary, wall: Dictionary
+) -> Dictionary:
     boundary = {"inlet": inlet, "outlet": outlet, WALL: wall, **CONSTRAINTS}
     return {"dimensions": dimensions, "internalField": uniform(value), "boundaryField": boundary}

@@ -23,4 +23,8 @@ def read_log(log: Path, until: float) -> dict[str, Any]:
                 residuals.setdefault(match[2], float(match[3]))
             elif weight := AMI_WEIGHTS.search(line):
                 weights.append(float(weight[1]))
-    return {"residual_p": residuals.get("p"), "residual_u": residuals.get("Ux"), "ami_weight_min": min(weights, default=None)}
+    return {
+        "residual_p": residuals.get("p"),
+        "residual_u": residuals.get("Ux"),
+        "ami_weight_min": min(weights, default=None),
+    }

@@ -51,7 +51,9 @@ def _trim(foam: OpenFoam, folder: Path, stretch: float, ranks: int) -> None:
     stages = {"cut": "addLayers false;", "layers": "castellatedMesh false; snap false;"}
     for stage, entries in stages.items():
         write_text(folder / f"system/{stage}Dict", render(stage, {}) + f'#include "snappyHexMeshDict"\n{entries}\n')
-        foam.run(folder, ["snappyHexMesh", "-overwrite", "-dict", f"system/{stage}Dict"], ranks, f"snappyHexMesh.{stage}")
+        foam.run(
+            folder, ["snappyHexMesh", "-overwrite", "-dict", f"system/{stage}Dict"], ranks, f"snappyHexMesh.{stage}"
+        )
         if stage == "cut":
             _scale(foam, folder, stretch, ranks)
 

@@ -28,7 +28,9 @@ def _polygons(surface: Any, axes: tuple[int, int], window: Window) -> tuple[list
     return [points[starts[i] : starts[i + 1]] for i in near], near
 
 
-def draw_cut(path: Path, surface: Any, axes: tuple[int, int], windows: list[Window], speed: float | None = None) -> None:
+def draw_cut(
+    path: Path, surface: Any, axes: tuple[int, int], windows: list[Window], speed: float | None = None
+) -> None:
     """Views of a plane of whole cells: their edges, or with a free-stream `speed`, their speed over it."""
     from matplotlib.collections import PolyCollection
     from matplotlib.figure import Figure
@@ -75,7 +77,9 @@ def _render(source: str, path: str, view: str) -> None:
     directions = {"mast": [((-1, -0.5, 0.45), (0, 0, 1)), ((1, 0.7, 0.45), (0, 0, 1))]}
     directions["rotor"] = [((-1, 0, 0), (0, 1, 0)), ((1, 0, 0), (0, -1, 0))]
     slender = view == "rotor" and wall.bounds[5] - wall.bounds[4] > 3 * (wall.bounds[3] - wall.bounds[2])
-    plotter = pyvista.Plotter(off_screen=True, shape=(2, 1) if slender else (1, 2), window_size=[1200, 560], border=False)
+    plotter = pyvista.Plotter(
+        off_screen=True, shape=(2, 1) if slender else (1, 2), window_size=[1200, 560], border=False
+    )
     limits = np.percentile(wall.cell_data[name], [1, 99])
     for index, (direction, up) in enumerate(directions[view]):
         plotter.subplot(*((index, 0) if slender else (0, index)))

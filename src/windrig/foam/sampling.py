@@ -92,7 +92,9 @@ class Wall:
 
     def forces(self, density: float) -> Array:
         """The air's force on each face, N."""
-        return density * (self.values("p")[:, None] * self.normals - self.values("wallShearStress") * self.areas[:, None])
+        return density * (
+            self.values("p")[:, None] * self.normals - self.values("wallShearStress") * self.areas[:, None]
+        )
 
     def y_plus(self) -> dict[str, float]:
         """Area-weighted mean and percentiles."""

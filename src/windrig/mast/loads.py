@@ -21,7 +21,9 @@ def code_forces(plan: MastPlan, section: Stretch, speed: float) -> dict[str, flo
     """N/m by each code that has a formula for the section."""
     mast, air = plan.settings, plan.settings.air
     if section.shape == "tubular":
-        drag = codes.dnv_member_drag(codes.FacePart(section.width, section.width, False), speed, air.viscosity, mast.codes.dnv)
+        drag = codes.dnv_member_drag(
+            codes.FacePart(section.width, section.width, False), speed, air.viscosity, mast.codes.dnv
+        )
         return {"dnv": 0.5 * air.density * speed**2 * drag * section.width}
     face = windward_face(section)
     return {
@@ -48,10 +50,15 @@ def _section_force(solved: Solved, z: float, speed: float) -> tuple[float, list[
 
 def y_plus_correction(solved: Solved) -> float:
     """Drag at the lowest y+ of the study over drag at the baseline's."""
-    base, runs = solved.plan.baseline(solved.plan.studied), list(filter(solved.ok, solved.plan.studies.get("y_plus", [])))
+    base, runs = (
+        solved.plan.baseline(solved.plan.studied),
+        list(filter(solved.ok, solved.plan.studies.get("y_plus", []))),
+    )
     if not runs or not solved.ok(base):
         return math.nan
-    return float(solved.rows[min([base, *runs], key=lambda run: run.y_plus).name]["drag_N"] / solved.rows[base.name]["drag_N"])
+    return float(
+        solved.rows[min([base, *runs], key=lambda run: run.y_plus).name]["drag_N"] / solved.rows[base.name]["drag_N"]
+    )
 
 
 def load_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, list[Row]]:
@@ -65,29 +72,51 @@ def load_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, list
         if plan.sections:
             found = [_section_force(solved, z, speed) for z in heights]
             forces["sections"], used["sections"] = [f for f, _ in found], [run for _, runs in found for run in runs]
-        if plan.whole and (run := replace(plan.baseline(plan.whole), speed=speed)).name in solved.results and solved.ok(run):
+        if (
+            plan.whole
+            and (run := replace(plan.baseline(plan.whole), speed=speed)).name in solved.results
+            and solved.ok(run)
+        ):
             forces["whole"], used["whole"] = solved.results[run.name]["force_per_metre"], [run]
         for z in heights if plan.stretches else ():
-            for code, force in code_forces(plan, stretch_at(plan.stretches, z).section(z), plan.free_speed(speed, z)).items():
+            for code, force in code_forces(
+                plan, stretch_at(plan.stretches, z).section(z), plan.free_speed(speed, z)
+            ).items():
                 forces.setdefault(code, []).append(force)
-        sums = {source: (float(f @ np.diff(edges)), float(f @ (heights * np.diff(edges)))) for source, f in forces.items()}
+        sums = {
+            source: (float(f @ np.diff(edges)), float(f @ (heights * np.diff(edges)))) for source, f in forces.items()
+        }
         cfd = sums.get("whole") or sums.get("sections") or (math.nan, math.nan)
         for source, values in forces.items():
             key = {"speed_m_s": speed, "source": source}
-            flags = joined_flags([solved.rows[r.name] for r in used[source]]) if source in used else "unchecked coefficients"
-            profile += [key | {"height_m": z, "force_N_per_m": f, "flags": flags} for z, f in zip(heights, values, strict=True)]
+            flags = (
+                joined_flags([solved.rows[r.name] for r in used[source]])
+                if source in used
+                else "unchecked coefficients"
+            )
+            profile += [
+                key | {"height_m": z, "force_N_per_m": f, "flags": flags} for z, f in zip(heights, values, strict=True)
+            ]
             force, moment = sums[source]
             row = key | {"force_N_per_m": force / edges[-1]}
             if plan.has_height:
                 row |= {"force_N": force, "moment_N_m": moment}
             if source in used:
                 row |= {"force_N_per_m_uncertainty": relative * force / edges[-1], "y_plus_correction": correction}
-                row |= {"corrected_force_N": correction * force, "corrected_moment_N_m": correction * moment} if plan.has_height else {}
+                row |= (
+                    {"corrected_force_N": correction * force, "corrected_moment_N_m": correction * moment}
+                    if plan.has_height
+                    else {}
+                )
             else:
                 row |= {"epsilon_force": force / cfd[0] - 1, "epsilon_moment": moment / cfd[1] - 1}
             totals.append(row | {"flags": flags})
     _answer([row for row in totals if row["speed_m_s"] == mast.speed], relative, correction, notes)
-    return {"loads": profile if plan.has_height else [], "load_totals": totals, "whole_vs_section": _middle(solved, edges)}
+    return {
+        "loads": profile if plan.has_height else [],
+        "load_totals": totals,
+        "whole_vs_section": _middle(solved, edges),
+    }
 
 
 def _middle(solved: Solved, edges: np.ndarray) -> list[Row]:
@@ -97,10 +126,20 @@ def _middle(solved: Solved, edges: np.ndarray) -> list[Row]:
         return []
     booms, rows = [s.height - s.above_boom for s in mast.sensors if s.distance], []
     for (low, high), force in zip(pairwise(edges), solved.results[run.name]["force_per_metre"], strict=True):
-        if low >= plan.whole.width and high <= edges[-1] - 2 * plan.whole.width and not any(low - 0.1 < z < high + 0.1 for z in booms):
+        if (
+            low >= plan.whole.width
+            and high <= edges[-1] - 2 * plan.whole.width
+            and not any(low - 0.1 < z < high + 0.1 for z in booms)
+        ):
             section, runs = _section_force(solved, (low + high) / 2, run.speed)
             row = {"height_m": (low + high) / 2, "whole_N_per_m": force, "section_N_per_m": section}
-            rows.append(row | {"difference": force / section - 1, "flags": joined_flags([solved.rows[r.name] for r in (run, *runs)])})
+            rows.append(
+                row
+                | {
+                    "difference": force / section - 1,
+                    "flags": joined_flags([solved.rows[r.name] for r in (run, *runs)]),
+                }
+            )
     return rows
 
 
@@ -113,9 +152,13 @@ def _answer(totals: list[Row], relative: float, correction: float, notes: Notes)
     text = f"{plus_minus(cfd[key], relative * cfd[key], unit)} at {cfd['speed_m_s']:g} m/s by {SOURCES[cfd['source']]}"
     if "moment_N_m" in cfd:
         text += f"; base moment {plus_minus(cfd['moment_N_m'], relative * cfd['moment_N_m'], 'N·m')}"
-    text += "." if math.isnan(correction) else f". The y+ correction would change it by {100 * (correction - 1):+.1f} %."
+    text += (
+        "." if math.isnan(correction) else f". The y+ correction would change it by {100 * (correction - 1):+.1f} %."
+    )
     rules = [row for row in totals if "epsilon_force" in row]
     text += "".join(f" {SOURCES[row['source']]}: ε = {100 * row['epsilon_force']:+.0f} %." for row in rules)
     below = [SOURCES[row["source"]] for row in rules if row["epsilon_force"] < np.nan_to_num(relative)]
-    verdict = f"CFD reaches or exceeds {' and '.join(below)}" if below else "the codes are above CFD" if rules else "CFD only"
+    verdict = (
+        f"CFD reaches or exceeds {' and '.join(below)}" if below else "the codes are above CFD" if rules else "CFD only"
+    )
     notes.answer("Mast load", text, verdict + (f" ({cfd['flags']})" if cfd["flags"] else ""))

@@ -178,18 +178,26 @@ class MastPlan:
         """The heights between which the force up the mast is summed: its bays."""
         if not self.stretches or self.stretches[0].shape == "tubular":
             return np.linspace(0, self.height, 21)
-        return np.array([0, *(part.base + (i + 1) * part.bay_height for part in self.stretches for i in range(part.bays))])
+        return np.array(
+            [0, *(part.base + (i + 1) * part.bay_height for part in self.stretches for i in range(part.bays))]
+        )
 
     def extraction_key(self, name: str) -> list[object]:
         """All that a case's extraction takes from the study, besides the case itself."""
         run = self.runs[name]
-        return [self.is_pictured(run), run in self.studies["baseline"], run.body.whole and [self.settings.sensors, self.bin_edges()]]
+        return [
+            self.is_pictured(run),
+            run in self.studies["baseline"],
+            run.body.whole and [self.settings.sensors, self.bin_edges()],
+        ]
 
     def _mesh(self, run: Run) -> MeshCase:
         mast, body = self.settings, run.body
         sizes = MeshPlan(body, run.domain, run.level, run.air_level)
         if body.reach >= 0.9 * min(run.domain.upstream, run.domain.side) * body.width:
-            raise InputError(f"mast: {body.name} reaches {body.reach:.2f} m out, past domain {domain_label(run.domain)}")
+            raise InputError(
+                f"mast: {body.name} reaches {body.reach:.2f} m out, past domain {domain_label(run.domain)}"
+            )
         # The flow has separated from the rear half of a member, which leaves about half a flat plate's mean shear.
         friction = math.sqrt(0.5) * friction_speed(run.speed, body.wall[1], mast.air.viscosity)
         layers = Layers.sized(mast.mesh, run.y_plus, friction, mast.air.viscosity, sizes.cell(sizes.depth))
@@ -230,7 +238,9 @@ class MastPlan:
             if not body.whole:
                 point = (*point[:2], body.height / 2)
             if body.whole or not above:
-                inside = body.triangles.contains(point) if body.surface else any(b.clearance(point) <= 0 for b in body.bars)
+                inside = (
+                    body.triangles.contains(point) if body.surface else any(b.clearance(point) <= 0 for b in body.bars)
+                )
                 if inside:
                     raise InputError(f"{where} is inside the steel; check its distance and height")
             for run in self.runs.values():

@@ -25,7 +25,9 @@ def iec_thrust(body: Body, iec: codes.Iec) -> tuple[float, str]:
         return math.nan, "no IEC formula"
     face, flat = windward_face(body.section), body.section.leg.flat
     thrust, (low, high) = codes.iec_thrust(face.solidity, face.shape, flat, iec), codes.iec_solidity_range(flat)
-    return thrust, "no IEC formula" if math.isnan(thrust) else "" if low < face.solidity < high else "solidity outside IEC range"
+    return thrust, "no IEC formula" if math.isnan(
+        thrust
+    ) else "" if low < face.solidity < high else "solidity outside IEC range"
 
 
 def _flags(solved: Solved, body: Body) -> str:
@@ -48,7 +50,10 @@ def _mounting(sensor: Sensor, iec: codes.Iec) -> Row:
     if not sensor.distance:
         return {}
     # Potential flow round a cylinder, straight above its axis.
-    distortion, diameters = (sensor.boom_diameter / 2 / sensor.above_boom) ** 2, sensor.above_boom / sensor.boom_diameter
+    distortion, diameters = (
+        (sensor.boom_diameter / 2 / sensor.above_boom) ** 2,
+        sensor.above_boom / sensor.boom_diameter,
+    )
     return {
         "boom_distortion": distortion,
         "boom_limit": "pass" if distortion <= iec.boom_limit else "fail",
@@ -62,10 +67,17 @@ def _curves(solved: Solved, sensor: Sensor) -> list[tuple[str, Array, Array, np.
     plan, limit, curves = solved.plan, solved.plan.settings.codes.iec.mast_limit, []
     if plan.sections and sensor.distance and not (plan.has_height and sensor.height - sensor.above_boom > plan.height):
         body = plan.section_at(sensor.height)
-        width = stretch_at(plan.stretches, sensor.height).width_at(min(sensor.height, plan.height)) if plan.stretches else body.width
+        width = (
+            stretch_at(plan.stretches, sensor.height).width_at(min(sensor.height, plan.height))
+            if plan.stretches
+            else body.width
+        )
         if runs := solved.orientations(body):
             ratio = along(solved.sweep(body, sensor.boom_direction, DIRECTIONS), sensor.distance / width)
-            wake, bias = wake_sector(ratio, sensor.boom_direction, limit), solved.boundary_bias(runs[0], sensor.distance / width)
+            wake, bias = (
+                wake_sector(ratio, sensor.boom_direction, limit),
+                solved.boundary_bias(runs[0], sensor.distance / width),
+            )
             curves.append(("section", DIRECTIONS, ratio, wake, bias, _flags(solved, body)))
     if plan.whole and (runs := solved.orientations(plan.whole)):
         directions = np.array([(run.angle + plan.settings.orientation) % 360 for run in runs])
@@ -80,7 +92,9 @@ def _curves(solved: Solved, sensor: Sensor) -> list[tuple[str, Array, Array, np.
 def _verdict(worst: float, uncertainty: float, limit: float) -> str:
     if math.isnan(worst):
         return "not evaluated"
-    return ("pass" if worst <= limit else "fail") + (" (within uncertainty)" if abs(worst - limit) < uncertainty else "")
+    return ("pass" if worst <= limit else "fail") + (
+        " (within uncertainty)" if abs(worst - limit) < uncertainty else ""
+    )
 
 
 def sensor_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, list[Row]]:
@@ -93,7 +107,8 @@ def sensor_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, li
         for source, directions, ratio, wake, bias, flags in curves:
             key = {"sensor": sensor.name, "source": source}
             corrections += [
-                key | {"direction_deg": d, "speed_ratio": r, "correction_factor": 1 / r, "discard": bool(w), "flags": flags}
+                key
+                | {"direction_deg": d, "speed_ratio": r, "correction_factor": 1 / r, "discard": bool(w), "flags": flags}
                 for d, r, w in zip(directions, ratio, wake, strict=True)
             ]
             worst = float(np.abs(ratio[~wake] - 1).max()) if (~wake).any() else math.nan
@@ -102,9 +117,13 @@ def sensor_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, li
             row["mast_limit"] = _verdict(worst, np.nan_to_num(relative * worst) + bias, iec.mast_limit)
             if source == "section" and wake.any():
                 offsets = (directions[wake] - sensor.boom_direction) % 360
-                row["wake_from_deg"], row["wake_to_deg"] = (sensor.boom_direction + np.array([offsets.min(), offsets.max()])) % 360
+                row["wake_from_deg"], row["wake_to_deg"] = (
+                    sensor.boom_direction + np.array([offsets.min(), offsets.max()])
+                ) % 360
             summary.append(row | _mounting(sensor, iec) | {"flags": flags})
-    failing = [row["sensor"] for row in summary if any(str(value).startswith("fail") for value in list(row.values())[2:-1])]
+    failing = [
+        row["sensor"] for row in summary if any(str(value).startswith("fail") for value in list(row.values())[2:-1])
+    ]
     if summary:
         worst_row = max(summary, key=lambda row: np.nan_to_num(row["worst_distortion"]))
         worst = plus_minus(100 * worst_row["worst_distortion"], 100 * worst_row["worst_distortion_uncertainty"], "%")
@@ -131,7 +150,9 @@ def boom_table(solved: Solved, relative: float, notes: Notes) -> list[Row]:
     body, iec = plan.studied, mast.codes.iec
     if body.whole or not (runs := solved.orientations(body)):
         return []
-    booms = mast.booms.directions or sorted({s.boom_direction for s in mast.sensors if s.distance}) or [mast.direction + 90]
+    booms = (
+        mast.booms.directions or sorted({s.boom_direction for s in mast.sensors if s.distance}) or [mast.direction + 90]
+    )
     thrust, iec_flag = iec_thrust(body, iec)
     half = mast.booms.wake_half_angle
     for boom in booms:
@@ -142,12 +163,23 @@ def boom_table(solved: Solved, relative: float, notes: Notes) -> list[Row]:
             length = shortest(distortion, limit)
             bias = solved.boundary_bias(runs[0], np.nan_to_num(length))
             longest = shortest(distortion * (1 + relative) + bias, limit)
-            row = {"boom_direction_deg": boom % 360, "sector_from_deg": start % 360, "sector_to_deg": end % 360, "limit": limit}
-            row |= {"cfd_distance_m": length * body.width, "cfd_distance_m_uncertainty": (longest - length) * body.width}
+            row = {
+                "boom_direction_deg": boom % 360,
+                "sector_from_deg": start % 360,
+                "sector_to_deg": end % 360,
+                "limit": limit,
+            }
+            row |= {
+                "cfd_distance_m": length * body.width,
+                "cfd_distance_m_uncertainty": (longest - length) * body.width,
+            }
             row |= {"iec_distance_m": codes.iec_distance(thrust, limit, iec) * body.width}
             rows.append(row | {"flags": joined_flags([{"flags": _flags(solved, body)}, {"flags": iec_flag}])})
     if ONE_ORIENTATION in rows[0]["flags"]:
-        notes.warn(ONE_ORIENTATION, "Boom lengths and sensor curves turn one solved flow round the mast. Add studies.direction.")
+        notes.warn(
+            ONE_ORIENTATION,
+            "Boom lengths and sensor curves turn one solved flow round the mast. Add studies.direction.",
+        )
     _answer(max(rows[::2], key=lambda row: np.nan_to_num(row["cfd_distance_m"], nan=np.inf)), notes)
     return rows
 
@@ -160,6 +192,8 @@ def _answer(row: Row, notes: Notes) -> None:
     if math.isnan(cfd):
         text, verdict = f"No length passes in {sector}", "the sector reaches into the wake"
     elif not math.isnan(iec):
-        verdict = "agrees with IEC" if abs(cfd - iec) <= band else f"{'longer' if cfd > iec else 'shorter'} than IEC asks"
+        verdict = (
+            "agrees with IEC" if abs(cfd - iec) <= band else f"{'longer' if cfd > iec else 'shorter'} than IEC asks"
+        )
     text += "." if math.isnan(iec) else f". IEC 61400-12-1 gives {iec:.2f} m."
     notes.answer("Boom length", text, verdict + (f" ({row['flags']})" if row["flags"] else ""))

@@ -186,7 +186,7 @@ class MastSettings(Settings):
     """Baseline wind speed, m/s."""
     direction: Angle = 0.0
     """Baseline compass direction that the wind comes from, degrees."""
-    turbulence_model: RansModel = "realizableKE"
+    turbulence_model: RansModel = "kOmegaSST"
     """Baseline turbulence model."""
     domain: DomainSize = DOMAINS["wide"]
     """`wide`, `paper`, one distance in mast widths, or each distance."""

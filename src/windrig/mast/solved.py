@@ -61,7 +61,9 @@ class Solved:
     def boundary_bias(self, run: Run, widths: float) -> float:
         """How far the boundaries shift a speed ratio, estimated by taking the mast for a source between its images."""
         thrust, domain = self.rows[run.name]["thrust_coefficient"], run.domain
-        return thrust * max(1 / (8 * domain.side), 1 / (4 * math.pi * max(2 * domain.upstream - widths, domain.upstream)))
+        return thrust * max(
+            1 / (8 * domain.side), 1 / (4 * math.pi * max(2 * domain.upstream - widths, domain.upstream))
+        )
 
     @cached_property
     def rows(self) -> dict[str, Row]:

@@ -77,7 +77,9 @@ class Stretch:
         """One untapered bay from z = 0, as wide as the stretch is at `z` (by default, half-way up)."""
         width = self.width if z is None else self.width_at(z)
         if self.shape == "tubular":
-            return Stretch(self.shape, 0.0, width / 2, (width, width), Profile(width=width), Profile(width=width), 1, "")
+            return Stretch(
+                self.shape, 0.0, width / 2, (width, width), Profile(width=width), Profile(width=width), 1, ""
+            )
         return replace(self, base=0.0, height=self.bay_height, widths=(width, width), bays=1)
 
     def corner(self, index: int, z: float) -> Point:

@@ -49,7 +49,9 @@ def tabulate(plan: MastPlan, results: dict[str, Row], folder: Path) -> dict[str,
         **load_tables(solved, drag, notes),
         "profile": _profile(solved, notes),
     }
-    notes.warn("codes", "The IEC, BS 8100 and DNV coefficients were not checked against the standards' text; see mast.codes.")
+    notes.warn(
+        "codes", "The IEC, BS 8100 and DNV coefficients were not checked against the standards' text; see mast.codes."
+    )
     notes.warn(
         "steady RANS",
         "The uncertainties cover the mesh and the domain, not the turbulence model. Steady RANS sheds no vortices and "
@@ -95,12 +97,16 @@ def _sections(solved: Solved, notes: Notes) -> list[Row]:
     for body in solved.plan.sections:
         case = solved.rows[solved.plan.baseline(body).name]
         thrust, flag = iec_thrust(body, solved.plan.settings.codes.iec)
-        solidity = windward_face(body.section).solidity if body.section and body.section.shape != "tubular" else math.nan
+        solidity = (
+            windward_face(body.section).solidity if body.section and body.section.shape != "tubular" else math.nan
+        )
         row = {"body": body.name, "width_m": body.width, "bay_height_m": body.height, "solidity": solidity}
         row |= {"thrust_coefficient": case.get("thrust_coefficient"), "iec_thrust_coefficient": thrust}
         rows.append(row | {"flags": "; ".join(filter(None, [case["flags"], flag]))})
         if "range" in flag:
-            notes.warn("IEC range", f"The solidity of {body.name}, {solidity:.3f}, is outside the range of the IEC formula.")
+            notes.warn(
+                "IEC range", f"The solidity of {body.name}, {solidity:.3f}, is outside the range of the IEC formula."
+            )
     return rows
 
 
@@ -110,7 +116,11 @@ def _sensor_ratios(solved: Solved, run: Run) -> dict[str, float]:
     if run.body.whole:
         return dict(solved.results[run.name]["sensors"])
     side = -1 if solved.plan.reduce(run.body, mast.direction)[1] else 1
-    return {s.name: solved.at(run, side * (s.boom_direction - mast.direction), s.distance / run.body.width) for s in mast.sensors if s.distance}
+    return {
+        s.name: solved.at(run, side * (s.boom_direction - mast.direction), s.distance / run.body.width)
+        for s in mast.sensors
+        if s.distance
+    }
 
 
 def _studies(solved: Solved) -> list[Row]:
@@ -166,7 +176,12 @@ def _profile(solved: Solved, notes: Notes) -> list[Row]:
     for run in filter(solved.ok, solved.plan.studies.get("empty_domain", [])):
         for height, speed in solved.results[run.name]["profile"]:
             wanted = solved.plan.free_speed(run.speed, height)
-            rows.append({"height_m": height, "inlet_m_s": wanted, "at_mast_m_s": speed, "difference": speed / wanted - 1})
+            rows.append(
+                {"height_m": height, "inlet_m_s": wanted, "at_mast_m_s": speed, "difference": speed / wanted - 1}
+            )
         if (worst := max(abs(row["difference"]) for row in rows)) > PROFILE_TOLERANCE:
-            notes.warn("inflow profile", f"In the empty domain the profile changes by {100 * worst:.1f} % on its way to the mast.")
+            notes.warn(
+                "inflow profile",
+                f"In the empty domain the profile changes by {100 * worst:.1f} % on its way to the mast.",
+            )
     return rows

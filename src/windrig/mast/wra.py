@@ -40,7 +40,7 @@ def with_wra(mast: MastSettings) -> MastSettings:
         given = {key: getattr(mast, key) for key in mast.model_fields_set}
         found = _read_mast(masts[0]["mast_properties"], stacked=not given.keys() & {"height", "segments"})
         for segment in found.get("segments", []):
-            segment |= {key: None for key in segment.keys() & given.keys()}
+            segment |= dict.fromkeys(segment.keys() & given.keys())
             segment["top_width"] = None if given.keys() & {"leg_distance", "diameter"} else segment["top_width"]
         settings = MastSettings.model_validate(found | given)
         sensors = given.get("sensors") or _read_sensors(masts[0], settings)
@@ -109,7 +109,10 @@ def _read_sensors(location: dict[str, Any], mast: MastSettings) -> list[dict[str
                     "distance_from_mast_to_sensor_mm; or list the sensors in the study"
                 )
             sensor |= {"boom_direction": direction, "distance": reach + face_offset(stretch_at(parts, height), height)}
-            sizes = {"boom_diameter": _metres(mount, "boom_diameter_mm"), "above_boom": _metres(mount, "upstand_height_mm")}
+            sizes = {
+                "boom_diameter": _metres(mount, "boom_diameter_mm"),
+                "above_boom": _metres(mount, "upstand_height_mm"),
+            }
             sensor |= {key: value for key, value in sizes.items() if value}
             if mount.get("mounting_type_id") == "goal_post":  # its boom is at the top of the mast, at the highest
                 sensor["above_boom"] = max(sensor.get("above_boom", 0), height - parts[-1].base - parts[-1].height)

@@ -74,7 +74,13 @@ class WindField:
 
     def write(self, path: Path) -> None:
         grid, text = self.grid, self.description.encode()[:200]
-        counts = (PERIODIC if self.periodic else OPEN_ENDED, grid.rows, grid.columns, grid.tower_points, len(self.packed))
+        counts = (
+            PERIODIC if self.periodic else OPEN_ENDED,
+            grid.rows,
+            grid.columns,
+            grid.tower_points,
+            len(self.packed),
+        )
         sizes = (grid.dz, grid.dy, self.step, self.hub_speed, self.hub_height, grid.bottom)
         with replacing(path) as temporary, temporary.open("wb") as stream:
             stream.write(HEADER.pack(*counts, *sizes, *np.column_stack([self.scale, self.offset]).ravel(), len(text)))

@@ -47,7 +47,9 @@ class Output:
         step = self.time[1] - self.time[0] if len(self.time) > 1 else 0
         labels = ["Time", *self.names, "(s)", *(f"({unit})" for unit in self.units)]
         with replacing(self.path) as temporary, temporary.open("wb") as stream:
-            stream.write(struct.pack("<hhiidd", NAME_LENGTH, width, len(self.names), len(self.time), self.time[0], step))
+            stream.write(
+                struct.pack("<hhiidd", NAME_LENGTH, width, len(self.names), len(self.time), self.time[0], step)
+            )
             stream.write(scale.tobytes() + offset.tobytes() + struct.pack("<i", len(text)) + text)
             stream.write("".join(label.ljust(width) for label in labels).encode())
             stream.write(np.rint(self.values * scale + offset).astype("<i2").tobytes())

@@ -68,5 +68,7 @@ def turbine_deck(turbine: str, folder: Path, key: str) -> Path:
         return reference_deck(turbine.lower())
     path = folder / Path(turbine.replace("\\", "/")).expanduser()
     if not path.is_file():
-        raise InputError(f"{key}: '{turbine}' is neither a file ({path}) nor a reference turbine; {nearest(turbine, DECKS)}")
+        raise InputError(
+            f"{key}: '{turbine}' is neither a file ({path}) nor a reference turbine; {nearest(turbine, DECKS)}"
+        )
     return path

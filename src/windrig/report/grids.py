@@ -42,11 +42,15 @@ def _from_table(path: Path, decimal: str | None) -> tuple[Array, dict[str, Array
 
 def count_cells(case: Path) -> int:
     """From the note in the header of the mesh's `owner` file, or of each processor's."""
-    owners = sorted(case.glob("constant/polyMesh/owner*"))[:1] or sorted(case.glob("processor*/constant/polyMesh/owner*"))
+    owners = sorted(case.glob("constant/polyMesh/owner*"))[:1] or sorted(
+        case.glob("processor*/constant/polyMesh/owner*")
+    )
     counts = []
     for owner in owners:
         with (gzip.open if owner.suffix == ".gz" else open)(owner, "rb") as stream:
             counts += re.findall(rb"nCells:\s*(\d+)", stream.read(4000))[:1]
     if not counts or len(counts) < len(owners):
-        raise InputError(f"{case}: its cell count is not known, since constant/polyMesh/owner is missing or has no note")
+        raise InputError(
+            f"{case}: its cell count is not known, since constant/polyMesh/owner is missing or has no note"
+        )
     return sum(map(int, counts))

@@ -35,7 +35,9 @@ class Airfoil:
         scale = camber / np.where(crest > X, crest, 1 - crest) ** 2
         line = camber - scale * (X - crest) ** 2 if int(match[2]) else 0 * X
         angle = np.arctan(2 * scale * (crest - X)) if int(match[2]) else 0 * X
-        upper, lower = (np.column_stack([X - s * half * np.sin(angle), line + s * half * np.cos(angle)]) for s in (1, -1))
+        upper, lower = (
+            np.column_stack([X - s * half * np.sin(angle), line + s * half * np.cos(angle)]) for s in (1, -1)
+        )
         return cls.from_points(np.vstack([upper[::-1], lower[1:]]), name)
 
     @classmethod
@@ -59,7 +61,9 @@ class Airfoil:
         sides = [np.interp(X, np.maximum.accumulate(x[side]), y[side]) for side in (np.s_[nose::-1], np.s_[nose:])]
         upper, lower = sorted(sides, key=np.sum, reverse=True)
         if (upper - lower)[1:-3].min() <= 0 or (upper - lower).min() < -1e-3:
-            raise InputError(f"section {name}: its outline crosses itself at x/c = {X[1:][(upper - lower)[1:].argmin()]:.2f}")
+            raise InputError(
+                f"section {name}: its outline crosses itself at x/c = {X[1:][(upper - lower)[1:].argmin()]:.2f}"
+            )
         return cls(np.maximum(upper, lower), lower)
 
     @property

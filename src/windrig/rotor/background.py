@@ -9,9 +9,7 @@ from windrig.foam.mesh_dicts import Axis, block
 PERIODIC = ("periodic0", "periodic1")
 
 
-def cylinder_blocks(
-    along: Axis, core: float, outer: float, span: float, stretch: float
-) -> tuple[Dictionary, int]:
+def cylinder_blocks(along: Axis, core: float, outer: float, span: float, stretch: float) -> tuple[Dictionary, int]:
     """A blockMeshDict and its cell count, for `span` degrees (120, 180 or 360) of a cylinder, centred on +z.
 
     Each quarter (or the one third) is a kite of even cells that reaches `core` along its sides, inside two graded

@@ -42,7 +42,9 @@ def blade_polars(blade: Blade, speed: float, tip_speed: float, viscosity: float)
         if cut.polar or cut.shape is None or cut.shape.thickness > THICKEST_COMPUTED:
             polars.append(cut.polar or CYLINDER)
         else:
-            polars.append(computed_polar(cut.shape, np.hypot(speed, tip_speed * radius / blade.tip) * chord / viscosity))
+            polars.append(
+                computed_polar(cut.shape, np.hypot(speed, tip_speed * radius / blade.tip) * chord / viscosity)
+            )
     return polars
 
 
@@ -106,4 +108,6 @@ class Bem:
         thrust = self.blade.count * (load * normal) @ self.width
         ends = np.array([polar.alpha[[0, -1]] for polar in self.polars])[self.inner]
         outside = ((alpha < ends[:, 0]) | (alpha > ends[:, 1])).any(axis=1)
-        return BemResult(torque, thrust, torque * omega[:, 0], self.radius, load * normal, load * tangential, alpha, outside)
+        return BemResult(
+            torque, thrust, torque * omega[:, 0], self.radius, load * normal, load * tangential, alpha, outside
+        )

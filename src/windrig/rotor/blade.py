@@ -127,7 +127,9 @@ def _named(name: str, rotor: RotorSettings) -> Cut:
         if not (share or "0.5").replace(".", "", 1).isdigit() or float(share or 0.5) > 1:
             raise InputError(f"rotor: in the blend '{name}', the share after ':' must be from 0 to 1")
         return _named(first.strip(), rotor).blended(_named(second.strip(), rotor), float(share or 0.5))
-    cut = Cut(Airfoil.circle(), CYLINDER) if name.casefold() in ("circle", "cylinder") else Cut(Airfoil.naca(name), None)
+    cut = (
+        Cut(Airfoil.circle(), CYLINDER) if name.casefold() in ("circle", "cylinder") else Cut(Airfoil.naca(name), None)
+    )
     if section and (section.file or section.coordinates):
         points = read_pairs(section.file) if section.file else np.array(section.coordinates)
         cut = Cut(Airfoil.from_points(points, name), None)

@@ -39,17 +39,24 @@ def extract(foam: OpenFoam, plan: RotorPlan, name: str, case: Path, settled: boo
         "torque": copies * loads["moment"][0],
         "thrust": copies * loads["force"][0],
         "spanwise": np.column_stack([(edges[1:] + edges[:-1]) / 2, *per_metre]),
-        "history": np.column_stack([history.time, copies * history.moment[:, 0], copies * history.force[:, 0]])[::stride],
+        "history": np.column_stack([history.time, copies * history.moment[:, 0], copies * history.force[:, 0]])[
+            ::stride
+        ],
     }
     if plan.is_pictured(run):
         stem = results / f"pictures/rotor_{name}"
         wake = (-tip, 4 * tip, 0 if copies > 1 else -1.4 * tip, 1.4 * tip)
         pictures.draw_cut(Path(f"{stem}.flow.png"), sampled["wake"], (0, 2), [wake], run.speed)
         if run.method == "mrf":
-            windows = [(-0.6 * tip, 0.6 * tip, -0.4 * tip, 0.6 * tip), (-0.5 * chord, 0.9 * chord, -0.4 * chord, 0.6 * chord)]
+            windows = [
+                (-0.6 * tip, 0.6 * tip, -0.4 * tip, 0.6 * tip),
+                (-0.5 * chord, 0.9 * chord, -0.4 * chord, 0.6 * chord),
+            ]
             pictures.draw_cut(Path(f"{stem}.mesh.png"), sampled["section"], (1, 0), windows)
         views = {"yplus": (wall.values("yPlus"), "y+"), "pressure": (density * wall.values("p"), "pressure (Pa)")}
-        drawn = [pictures.draw_wall(Path(f"{stem}.{kind}.png"), wall.surface, *view, "rotor") for kind, view in views.items()]
+        drawn = [
+            pictures.draw_wall(Path(f"{stem}.{kind}.png"), wall.surface, *view, "rotor") for kind, view in views.items()
+        ]
         result["no_gl"] = not all(drawn)
         result["pictures"] = pictures.listed(stem)
     return result

@@ -28,7 +28,9 @@ UNITS = {
 }
 
 
-def free_wind(reading: ArrayLike, power: ArrayLike, density: ArrayLike, area: float, anemometer: str = "far_wake") -> Array:
+def free_wind(
+    reading: ArrayLike, power: ArrayLike, density: ArrayLike, area: float, anemometer: str = "far_wake"
+) -> Array:
     """The upstream speed at which an actuator disc gives `power` (W) and the anemometer its `reading`.
 
     NaN where there is none on the lightly loaded branch, since that power would be past the Betz limit.
@@ -80,12 +82,18 @@ def read_log(data: FieldData, default_density: float) -> Log:
     elif has("temperature") and has("pressure"):
         density = column("pressure") / (GAS_CONSTANT * (column("temperature") + 273.15))
     if not 0.5 < (typical := np.nanmedian(density)) < 1.6:
-        raise InputError(f"{data.file}: the air density comes to {typical:.3g} kg/m³; give pressure in Pa, temperature in °C")
+        raise InputError(
+            f"{data.file}: the air density comes to {typical:.3g} kg/m³; give pressure in Pa, temperature in °C"
+        )
     return Log(*map(column, ("wind_speed", "power", "rpm", "pitch", "yaw_error")), density)  # type: ignore[call-arg]
 
 
 def field_tables(rotor: RotorSettings, data: FieldData, radius: float) -> dict[str, list[dict[str, Any]]]:
-    log, area, label = read_log(data, rotor.air.density), math.pi * radius**2, "synthetic" if data.synthetic else "measured"
+    log, area, label = (
+        read_log(data, rotor.air.density),
+        math.pi * radius**2,
+        "synthetic" if data.synthetic else "measured",
+    )
     pitches = np.array(rotor.pitch)
     pitch = pitches[np.abs(np.nan_to_num(log.pitch)[:, None] - pitches).argmin(axis=1)]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -100,7 +108,9 @@ def field_tables(rotor: RotorSettings, data: FieldData, radius: float) -> dict[s
     }
     kept, counts = np.ones(len(wind), bool), []
     for name, removed in filters.items():
-        counts.append({"filter": name, "rows_removed": int((kept & removed).sum()), "rows_left": int((kept & ~removed).sum())})
+        counts.append(
+            {"filter": name, "rows_removed": int((kept & removed).sum()), "rows_left": int((kept & ~removed).sum())}
+        )
         kept &= ~removed
     # As for a pitch-regulated turbine: the speed, not the power, is brought to the reference density.
     wind = wind * (np.where(kept, log.density, 1) / rotor.air.density) ** (1 / 3)

@@ -41,7 +41,7 @@ def sliding_files(flow: Flow, omega: float, blades: int, sliding: Sliding, step_
     solvers['"(U|k|epsilon|omega)Final"'] = {**transport, "relTol": 0.01}
     discretisation = schemes(steady=False)
     if flow.model == "LES":
-        discretisation["divSchemes"]["div(phi,U)"] = "Gauss LUST grad(U)"
+        discretisation["divSchemes"]["div(phi,U)"] = "Gauss LUST default"
     motion = {"solidBodyMotionFunction": "rotatingMotion", **AXIS, "omega": omega}
     files: Files = {
         **physics_files(flow),

@@ -9,7 +9,7 @@ import numpy as np
 from manifold3d import Manifold, Mesh64, OpType
 
 from windrig.base.errors import InputError
-from windrig.rotor.airfoils import X, Array
+from windrig.rotor.airfoils import Array, X
 from windrig.rotor.blade import Blade
 
 MAX_TWIST_STEP = 45.0
@@ -21,7 +21,9 @@ def rings(blade: Blade, pitch: float) -> Array:
     radii = [blade.radius[:1]]
     for (inner, outer), turn in zip(pairwise(blade.radius), np.abs(np.diff(blade.twist)), strict=True):
         if turn > MAX_TWIST_STEP:
-            raise InputError(f"rotor: the blade intersects itself: it twists {turn:g}° between r = {inner:g} and {outer:g} m")
+            raise InputError(
+                f"rotor: the blade intersects itself: it twists {turn:g}° between r = {inner:g} and {outer:g} m"
+            )
         pieces = int(np.ceil(max(turn / 0.25, 100 * (outer - inner) / blade.tip)))
         radii.append(np.linspace(inner, outer, pieces + 1)[1:])
     radius = np.concatenate(radii)
@@ -30,7 +32,9 @@ def rings(blade: Blade, pitch: float) -> Array:
     place = np.interp(radius, blade.radius, np.arange(len(outlines)))
     inner = np.minimum(place.astype(int), len(outlines) - 2)
     shape = outlines[inner] + (place - inner)[:, None, None] * (outlines[inner + 1] - outlines[inner])
-    chord, twist, axis = (np.interp(radius, blade.radius, v)[:, None] for v in (blade.chord, blade.twist, blade.pitch_axis))
+    chord, twist, axis = (
+        np.interp(radius, blade.radius, v)[:, None] for v in (blade.chord, blade.twist, blade.pitch_axis)
+    )
     along, up, angle = (shape[..., 0] - axis) * chord, shape[..., 1] * chord, np.radians(twist + pitch)
     x, y = along * np.sin(angle) + up * np.cos(angle), along * np.cos(angle) - up * np.sin(angle)
     return np.stack([x, y, np.broadcast_to(radius[:, None], x.shape)], axis=-1)
@@ -78,7 +82,11 @@ def edge_lines(blade: Blade, pitch: float, cell: float) -> dict[str, list[Array]
     upper, lower = outlines[:, 0], outlines[:, -1]
     # A base thinner than a cell is snapped to as one edge.
     blunt = np.median(np.linalg.norm(upper - lower, axis=1)) > cell
-    lines = {"nose": [outlines[:, len(X) - 1]], "tail": [upper, lower] if blunt else [(upper + lower) / 2], "tip": [outlines[-1]]}
+    lines = {
+        "nose": [outlines[:, len(X) - 1]],
+        "tail": [upper, lower] if blunt else [(upper + lower) / 2],
+        "tip": [outlines[-1]],
+    }
     turns = []
     for angle in 2 * np.pi * np.arange(blade.count) / blade.count:
         turns.append(np.array([[1, 0, 0], [0, np.cos(angle), np.sin(angle)], [0, -np.sin(angle), np.cos(angle)]]))

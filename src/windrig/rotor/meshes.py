@@ -65,8 +65,8 @@ class RotorMesh:
     def layers(self) -> Layers:
         mesh, viscosity = self.rotor.mesh, self.rotor.air.viscosity
         # The blade's mean shear is that of a point well inboard of three-quarter span.
-        friction = 0.7 * friction_speed(self.relative_speed, self.blade.reference_chord, viscosity)
-        return Layers.sized(mesh, mesh.y_plus, friction, viscosity, 0.7 * self.cell(self.depth))
+        friction = 0.6 * friction_speed(self.relative_speed, self.blade.reference_chord, viscosity)
+        return Layers.sized(mesh, mesh.y_plus, friction, viscosity, 1.3 * self.cell(self.depth))
 
     @property
     def shells(self) -> list[tuple[float, int]]:

@@ -105,7 +105,9 @@ class RotorPlan:
         studies = {
             "sweep": [run for point in points for run in each_method(point)],
             "mesh": [run for level in rotor.studies.mesh for run in each_method(points[0], level=level)],
-            "turbulence_model": [run for m in rotor.studies.turbulence_model for run in each_method(points[0], model=m)],
+            "turbulence_model": [
+                run for m in rotor.studies.turbulence_model for run in each_method(points[0], model=m)
+            ],
             "time_step": [run for run in steps if run.method == "sliding"],
         }
         return {study: runs for study, runs in studies.items() if runs}
@@ -146,7 +148,7 @@ class RotorPlan:
             interfaces = self.sizes(run).interfaces
             files = flows.mrf_files(flow, run.omega, interfaces, solver.max_iterations, write_interval(mesh.cells))
             stop = StopRule("moment", run.speed, scale, solver.force_tolerance, solver.speed_tolerance, solver.window)
-            steps = min(solver.max_iterations, round(300 * math.sqrt(run.level)))
+            steps = min(solver.max_iterations, round(180 * math.sqrt(run.level)))
             case = FlowCase(run.name, overridden(files, rotor.overrides), mesh, stop, SAFER_STEADY, steps)
         else:
             start = self._add(replace(run, method="mrf", model="kOmegaSST" if run.model == "LES" else run.model))

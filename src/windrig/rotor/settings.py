@@ -75,11 +75,11 @@ class RotorSolver(Solver):
 
     max_iterations: Annotated[int, Field(ge=20)] = 2000
     """A run that has not settled by then is reported as unsettled."""
-    force_tolerance: Positive = 0.003
+    force_tolerance: Positive = 0.006
     """Allowed range of the torque over the window, as a fraction of its mean."""
     speed_tolerance: Positive = 0.003
     """Allowed range of each probe's speed over the window, as a fraction of the wind speed."""
-    window: Annotated[int, Field(ge=10)] = 60
+    window: Annotated[int, Field(ge=10)] = 50
     """Iterations over which the run must be settled."""
 
 

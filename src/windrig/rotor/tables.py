@@ -44,7 +44,9 @@ def tabulate(plan: RotorPlan, results: dict[str, Row], _folder: Path) -> dict[st
         "bem": _bem_map(plan) if rotor.bem else [],
         "reference": _reference(plan, rows),
     }
-    tables["best"] = _best(plan, tables["bem"], [rows[run.name] for run in plan.studies.get("sweep", []) if run.name in solved])
+    tables["best"] = _best(
+        plan, tables["bem"], [rows[run.name] for run in plan.studies.get("sweep", []) if run.name in solved]
+    )
     if rotor.field_data:
         tables |= field_tables(rotor, rotor.field_data, plan.blade.tip)
     _notes(plan, tables, independence, notes)
@@ -64,7 +66,9 @@ def _case(plan: RotorPlan, run: Run, result: Row) -> Row:
     rotor = plan.settings
     row = {"case": run.name, "method": run.method, "turbulence_model": run.model, "mesh_level": run.level}
     row |= {"step_deg": run.step if run.method == "sliding" else math.nan}
-    row |= _performance(plan, run.speed, run.rpm, run.pitch, result.get("torque", math.nan), result.get("thrust", math.nan))
+    row |= _performance(
+        plan, run.speed, run.rpm, run.pitch, result.get("torque", math.nan), result.get("thrust", math.nan)
+    )
     if rotor.bem:
         row["bem_torque_N_m"] = float(plan.bem.solve(run.speed, run.rpm, run.pitch).torque[0])
     row |= case_row(result, run.level, rotor.mesh.y_plus, run.model) | {"ami_weight_min": result.get("ami_weight_min")}
@@ -74,7 +78,11 @@ def _case(plan: RotorPlan, run: Run, result: Row) -> Row:
 
 def _studies(plan: RotorPlan, rows: dict[str, Row]) -> list[Row]:
     """Each varied case against the baseline of its method, and each sliding case against its MRF start."""
-    pairs = [("method", run.method, run, replace(run, method="mrf")) for run in plan.studies.get("sweep", []) if run.method == "sliding"]
+    pairs = [
+        ("method", run.method, run, replace(run, method="mrf"))
+        for run in plan.studies.get("sweep", [])
+        if run.method == "sliding"
+    ]
     for study, field in STUDY_FIELDS.items():
         for run in plan.studies.get(study, []):
             base = next(other for other in plan.studies["sweep"] if other.method == run.method)
@@ -82,7 +90,10 @@ def _studies(plan: RotorPlan, rows: dict[str, Row]) -> list[Row]:
     shown = ("case", "method", "cells", "y_plus_mean", "force_change", "torque_N_m", "thrust_N")
     return [
         {"study": study, "setting": setting, **{key: rows[run.name].get(key) for key in shown}}
-        | {"torque_change": rows[run.name]["torque_N_m"] / rows[base.name]["torque_N_m"] - 1, "flags": rows[run.name]["flags"]}
+        | {
+            "torque_change": rows[run.name]["torque_N_m"] / rows[base.name]["torque_N_m"] - 1,
+            "flags": rows[run.name]["flags"],
+        }
         for study, setting, run, base in pairs
         if base.name in rows
     ]
@@ -150,7 +161,8 @@ def _reference(plan: RotorPlan, cases: dict[str, Row]) -> list[Row]:
         key = {"source": point.source, "speed_m_s": point.speed, "rpm": point.rpm, "pitch_deg": point.pitch}
         key |= {"reference_torque_N_m": point.torque, "reference_power_W": point.torque * point.rpm * math.pi / 30}
         rows += [
-            key | {"method": method, "case": case, "torque_N_m": scale * torque}
+            key
+            | {"method": method, "case": case, "torque_N_m": scale * torque}
             | {"difference": scale * torque / point.torque - 1 if point.torque else math.nan, "flags": flags}
             for method, case, torque, flags in found
         ]
@@ -161,25 +173,39 @@ def _notes(plan: RotorPlan, tables: dict[str, Any], independence: Independence, 
     rotor = plan.settings
     for method in dict.fromkeys(row["method"] for row in tables["best"]):
         best = max((row for row in tables["best"] if row["method"] == method), key=lambda row: row["power_coefficient"])
-        study = next((r for r in independence.convergence if (r["study"], r["quantity"]) == (f"mesh_{method}", "torque_N_m")), None)
+        study = next(
+            (r for r in independence.convergence if (r["study"], r["quantity"]) == (f"mesh_{method}", "torque_N_m")),
+            None,
+        )
         relative = math.nan
         if study:
             base = next(run for run in plan.studies["sweep"] if run.method == method)
             torque = next(row["torque_N_m"] for row in tables["cases"] if row["case"] == base.name)
             relative = (study["uncertainty"] + abs(torque - study["value"])) / abs(torque)
-        where = f"tip-speed ratio {best['tip_speed_ratio']:.2f}, pitch {best['pitch_deg']:g}° and {best['speed_m_s']:g} m/s"
+        where = (
+            f"tip-speed ratio {best['tip_speed_ratio']:.2f}, pitch {best['pitch_deg']:g}° and {best['speed_m_s']:g} m/s"
+        )
         text = f"{plus_minus(best['power_coefficient'], relative * abs(best['power_coefficient']))} at {where}."
         verdict = f"mesh: {study['verdict']}" if study else "analytic model" if method == "bem" else "no mesh study"
         name = {"bem": "BEM", "mrf": "MRF", "sliding": "sliding mesh"}[method]
         notes.answer(f"Peak Cp, {name}", text, verdict + (f" ({best['flags']})" if best["flags"] else ""))
     if any(run.model == "realizableKE" for run in plan.runs.values()):
-        notes.warn("realizableKE", "Realizable k-ε counts the frame's rotation in its eddy viscosity, and misbehaves in a rotating zone.")
+        notes.warn(
+            "realizableKE",
+            "Realizable k-ε counts the frame's rotation in its eddy viscosity, and misbehaves in a rotating zone.",
+        )
     if any(run.model == "LES" for run in plan.runs.values()):
         notes.warn("LES", "The LES runs on a mesh made for RANS, with wall functions, so it is under-resolved.")
     if rotor.stand_in:
-        notes.warn("stand-in", f"The blade is a stand-in: {rotor.stand_in}. Agreement with any published figure is not validation.")
+        notes.warn(
+            "stand-in",
+            f"The blade is a stand-in: {rotor.stand_in}. Agreement with any published figure is not validation.",
+        )
     if plan.computes_polars:
-        notes.warn("computed polars", "BEM uses two-dimensional polars from NeuralFoil, without stall delay; past stall it reads low.")
+        notes.warn(
+            "computed polars",
+            "BEM uses two-dimensional polars from NeuralFoil, without stall delay; past stall it reads low.",
+        )
     if rotor.field_data and rotor.field_data.synthetic:
         notes.warn("synthetic", "The field data are synthetic. They show the method and validate nothing.")
     if rotor.field_data and not rotor.drivetrain:

@@ -38,10 +38,21 @@ def spectrum_rows(target: Target, series: Array, step: float, periodic: bool) ->
         with np.errstate(divide="ignore", invalid="ignore"):
             coherence = np.array([found, wanted]) / np.sqrt(autos[i] * autos[j])
             difference = np.where((wanted > 0) & (i == j), found / wanted - 1, np.nan)
-        key = {"point": i + 1, "other_point": j + 1, "height_m": target.points[i, 1], "other_height_m": target.points[j, 1]}
+        key = {
+            "point": i + 1,
+            "other_point": j + 1,
+            "height_m": target.points[i, 1],
+            "other_height_m": target.points[j, 1],
+        }
         rows += [
-            key | {"frequency_Hz": frequency[k], "density_m2_s": found[k], "density_m2_s_ci95": 1.96 * error[k]}
-            | {"target_m2_s": wanted[k], "difference": difference[k], "coherence": coherence[0, k], "target_coherence": coherence[1, k]}
+            key
+            | {"frequency_Hz": frequency[k], "density_m2_s": found[k], "density_m2_s_ci95": 1.96 * error[k]}
+            | {
+                "target_m2_s": wanted[k],
+                "difference": difference[k],
+                "coherence": coherence[0, k],
+                "target_coherence": coherence[1, k],
+            }
             for k in range(len(frequency))
         ]
     return rows
@@ -56,10 +67,20 @@ def variance_rows(target: Target, series: Array, step: float) -> list[Row]:
     duration, rows = step * series.shape[-1], []
     low, high = 0.5 / duration, 0.5 / step
     for index, spectrum in enumerate(target.spectra):
-        below, inside = (np.trapezoid(spectrum(n), n) / spectrum.sigma**2 for n in (np.geomspace(1e-9, low, 2000), np.geomspace(low, high, 4000)))
+        below, inside = (
+            np.trapezoid(spectrum(n), n) / spectrum.sigma**2
+            for n in (np.geomspace(1e-9, low, 2000), np.geomspace(low, high, 4000))
+        )
         variance = series[:, index].var(axis=-1)
         row = {"point": index + 1, "height_m": spectrum.height, "target_variance_m2_s2": spectrum.sigma**2}
-        row |= {"share_below_band": below, "share_above_band": 1 - below - inside, "band_variance_m2_s2": inside * spectrum.sigma**2}
-        row |= {"variance_m2_s2": variance.mean(), "variance_m2_s2_ci95": 1.96 * variance.std() / np.sqrt(max(len(variance) - 1, 1))}
+        row |= {
+            "share_below_band": below,
+            "share_above_band": 1 - below - inside,
+            "band_variance_m2_s2": inside * spectrum.sigma**2,
+        }
+        row |= {
+            "variance_m2_s2": variance.mean(),
+            "variance_m2_s2_ci95": 1.96 * variance.std() / np.sqrt(max(len(variance) - 1, 1)),
+        }
         rows.append(row | {"difference": variance.mean() / (inside * spectrum.sigma**2) - 1})
     return rows

@@ -29,7 +29,9 @@ class SitePlan:
         self.friction = profiles.friction_velocity(self.speed, site.reference_height, self.roughness, self.displacement)
         self.log_speed(np.append(self.points[:, 1], self.hub_height))
         top = max(self.hub_height, 2 * site.reference_height)
-        self.matching_exponent = profiles.matching_exponent(self.roughness, site.reference_height, top, self.displacement)
+        self.matching_exponent = profiles.matching_exponent(
+            self.roughness, site.reference_height, top, self.displacement
+        )
         self.exponent = self.matching_exponent if site.exponent is None else site.exponent
 
     def log_speed(self, height: Array | float) -> Array:
@@ -50,7 +52,9 @@ class SitePlan:
         if looks_numeric(cells[0]):
             time = table.numbers(record.time_column, units={"s": 1.0, "sec": 1.0, "min": 60.0})
             if (np.diff(time) <= 0).any():
-                raise InputError(f"{record.file}, line {table.rows[(np.diff(time) <= 0).argmax() + 1][0]}: the time does not rise")
+                raise InputError(
+                    f"{record.file}, line {table.rows[(np.diff(time) <= 0).argmax() + 1][0]}: the time does not rise"
+                )
         else:
             time = parse_seconds(cells, f"{record.file}, column '{record.time_column}'")
         speed = table.numbers(record.speed_column, gaps=True, units={"m/s": 1.0, "ms-1": 1.0, "km/h": 1 / 3.6})
@@ -67,16 +71,22 @@ class SitePlan:
             table = read_table(site.table, ["density", "density_m2_s"])
             frequency, density = table.numbers("frequency", "frequency_Hz"), table.numbers("density", "density_m2_s")
             if len(frequency) < 2 or min(frequency[0], density.min(), np.diff(frequency).min()) <= 0:
-                raise InputError(f"{site.table}: needs two or more rows of rising, positive frequency and positive density")
+                raise InputError(
+                    f"{site.table}: needs two or more rows of rising, positive frequency and positive density"
+                )
             rows = tuple(zip(frequency.tolist(), density.tolist(), strict=True))  # type: ignore[assignment]
         if self.fit and site.record:
-            form = self.fit.form(profiles.friction_velocity(self.fit.speed, site.record.height, self.roughness, self.displacement))
+            form = self.fit.form(
+                profiles.friction_velocity(self.fit.speed, site.record.height, self.roughness, self.displacement)
+            )
         return UserSpectra(rows, form)
 
     def spectrum(self, height: float, name: str | None = None) -> Spectrum:
         """The study's spectrum at a height; or, by `name`, another at its own intensity."""
         site, speed = self.settings, self.mean_speed(height)
-        iec = profiles.iec_sigma(self.mean_speed(self.hub_height), site.intensity if site.intensity in profiles.REFERENCE_INTENSITY else "B")
+        iec = profiles.iec_sigma(
+            self.mean_speed(self.hub_height), site.intensity if site.intensity in profiles.REFERENCE_INTENSITY else "B"
+        )
         at_10_m = self.mean_speed(10 + self.displacement)
         own = self.user_spectra.at(name or site.spectrum, height, speed, at_10_m, self.friction, iec)
         if name or site.intensity == "spectrum":

@@ -22,7 +22,11 @@ def tabulate(plan: SitePlan) -> dict[str, Any]:
     site, notes, target = plan.settings, Notes(), plan.target
     seeds, samples = range(1, site.seeds + 1), round(site.duration / site.time_step)
     means = np.array([spectrum.speed for spectrum in target.spectra])
-    tables: dict[str, Any] = {"profile": _profile(plan, notes), "classes": _classes(plan, notes), "models": _models(plan)}
+    tables: dict[str, Any] = {
+        "profile": _profile(plan, notes),
+        "classes": _classes(plan, notes),
+        "models": _models(plan),
+    }
     for method in site.methods:
         if method == "harmonic":
             series = harmonic(target, site.time_step, samples, seeds)
@@ -32,14 +36,22 @@ def tabulate(plan: SitePlan) -> dict[str, Any]:
         spectra = spectrum_rows(target, series, site.time_step, method == "harmonic")
         peaks, summary = _peaks(plan, speeds)
         parts = {"spectra": spectra, "variance": variance_rows(target, series, site.time_step), "peaks": peaks}
-        parts |= {"peak_summary": summary, "histories": _histories(plan, speeds), "checks": [_check(plan, method, spectra, notes)]}
+        parts |= {
+            "peak_summary": summary,
+            "histories": _histories(plan, speeds),
+            "checks": [_check(plan, method, spectra, notes)],
+        }
         for name, rows in parts.items():
             tables.setdefault(name, []).extend({"method": method, **row} for row in rows)
-    top = max((row for row in tables["peak_summary"] if row["method"] == site.methods[0]), key=lambda row: row["height_m"])
+    top = max(
+        (row for row in tables["peak_summary"] if row["method"] == site.methods[0]), key=lambda row: row["height_m"]
+    )
     text = f"{plus_minus(top['peak_m_s'], top['peak_m_s_ci95'], 'm/s')} on average at {top['height_m']:g} m in {site.duration:g} s"
     text += f"; nine seeds in ten lie from {top['peak_p05_m_s']:.1f} to {top['peak_p95_m_s']:.1f} m/s."
     notes.answer("Peak wind", text, "an instantaneous speed: do not compare it with a class's 10-minute V_ref")
-    notes.warn("coherence", f"Chien et al. name no coherence; Davenport's is assumed, with C = {site.coherence_decay:g}.")
+    notes.warn(
+        "coherence", f"Chien et al. name no coherence; Davenport's is assumed, with C = {site.coherence_decay:g}."
+    )
     return tables | {"sensitivity": _sensitivity(plan, seeds), **_record(plan), "notes": notes.rows}
 
 
@@ -48,8 +60,16 @@ def _profile(plan: SitePlan, notes: Notes) -> list[Row]:
     for z in sorted({site.reference_height, plan.hub_height, *plan.points[:, 1].tolist()}):
         spectrum = plan.spectrum(z)
         intensity = spectrum.sigma / spectrum.speed
-        row = {"height_m": z, "mean_m_s": spectrum.speed, "power_law_m_s": float(plan.power_speed(z)), "log_law_m_s": float(plan.log_speed(z))}
-        row |= {"intensity": intensity, "taiwan_code_intensity": float(profiles.taiwan_intensity(z, site.taiwan_intensity))}
+        row = {
+            "height_m": z,
+            "mean_m_s": spectrum.speed,
+            "power_law_m_s": float(plan.power_speed(z)),
+            "log_law_m_s": float(plan.log_speed(z)),
+        }
+        row |= {
+            "intensity": intensity,
+            "taiwan_code_intensity": float(profiles.taiwan_intensity(z, site.taiwan_intensity)),
+        }
         rows.append(row | {"gust_m_s": float(profiles.gust_speed(spectrum.speed, intensity, site.peak_factor))})
     worst = max(rows, key=lambda row: abs(row["log_law_m_s"] / row["power_law_m_s"] - 1))
     if site.exponent is not None and abs(worst["log_law_m_s"] / worst["power_law_m_s"] - 1) > PROFILE_MISMATCH:
@@ -67,9 +87,18 @@ def _classes(plan: SitePlan, notes: Notes) -> list[Row]:
     gust, rows = profiles.convert_averaging(mean, 600, GUST, site.averaging_ratios), []
     for name, reference in sorted(profiles.CLASS_SPEEDS.items(), key=lambda item: item[1]):
         for seconds, speed, limit in ((600, mean, reference), (GUST, gust, profiles.EWM_GUST_RATIO * reference)):
-            row = {"turbine_class": name, "averaging_time_s": seconds, "hub_height_m": plan.hub_height, "site_m_s": speed}
+            row = {
+                "turbine_class": name,
+                "averaging_time_s": seconds,
+                "hub_height_m": plan.hub_height,
+                "site_m_s": speed,
+            }
             rows.append(row | {"class_m_s": limit, "verdict": "within" if speed <= limit else "exceeded"})
-    fitting = [a["turbine_class"] for a, b in zip(rows[::2], rows[1::2], strict=True) if a["verdict"] == b["verdict"] == "within"]
+    fitting = [
+        a["turbine_class"]
+        for a, b in zip(rows[::2], rows[1::2], strict=True)
+        if a["verdict"] == b["verdict"] == "within"
+    ]
     text = f"At {plan.hub_height:g} m the 10-minute mean is {mean:.1f} m/s and the 3-second gust {gust:.1f} m/s."
     verdict = f"within class {', '.join(fitting)}" if fitting else "beyond every class"
     notes.answer("IEC class", text, f"{verdict}, if the study's speed is the 50-year one")
@@ -94,9 +123,16 @@ def _check(plan: SitePlan, method: str, spectra: list[Row], notes: Notes) -> Row
     row["worst_coherence_difference"] = np.nanmax([abs(r["coherence"] - r["target_coherence"]) for r in spectra])
     if method == "autoregressive":
         model = plan.autoregression
-        row |= {"order": model.order, "model_error": model.spectral_error(plan.target), "largest_root": model.largest_root}
+        row |= {
+            "order": model.order,
+            "model_error": model.spectral_error(plan.target),
+            "largest_root": model.largest_root,
+        }
         if row["model_error"] > ORDER_TOLERANCE:
-            notes.warn(method, f"At order {model.order} the model's own spectra are up to {100 * row['model_error']:.0f} % from the target.")
+            notes.warn(
+                method,
+                f"At order {model.order} the model's own spectra are up to {100 * row['model_error']:.0f} % from the target.",
+            )
     if worst > tolerance:
         text = f"A band of the spectra lies {100 * worst:.0f} % from its target, past {100 * tolerance:g} %"
         notes.warn(method, f"{text}. With under 100 seeds that may be sampling error.")
@@ -110,9 +146,16 @@ def _peaks(plan: SitePlan, speeds: Array) -> tuple[list[Row], list[Row]]:
         running = np.pad(speeds[:, index].cumsum(axis=-1), ((0, 0), (1, 0)))
         peaks, gusts = speeds[:, index].max(axis=-1), (running[:, width:] - running[:, :-width]).max(axis=-1) / width
         key = {"point": index + 1, "height_m": height}
-        each += [key | {"seed": n + 1, "peak_m_s": p, "gust_3s_m_s": g} for n, (p, g) in enumerate(zip(peaks, gusts, strict=True))]
+        each += [
+            key | {"seed": n + 1, "peak_m_s": p, "gust_3s_m_s": g}
+            for n, (p, g) in enumerate(zip(peaks, gusts, strict=True))
+        ]
         row = key | {"peak_m_s": peaks.mean(), "peak_m_s_ci95": 1.96 * peaks.std() / np.sqrt(max(len(peaks) - 1, 1))}
-        row |= {"peak_p05_m_s": np.percentile(peaks, 5), "peak_p95_m_s": np.percentile(peaks, 95), "gust_3s_m_s": gusts.mean()}
+        row |= {
+            "peak_p05_m_s": np.percentile(peaks, 5),
+            "peak_p95_m_s": np.percentile(peaks, 95),
+            "gust_3s_m_s": gusts.mean(),
+        }
         if height in published:
             row |= {"published_m_s": published[height], "share_below_published": np.mean(peaks < published[height])}
         summary.append(row)
@@ -137,8 +180,13 @@ def _sensitivity(plan: SitePlan, seeds: range) -> list[Row]:
         series = model.generate(round(site.duration / step), seeds)[:, top]
         peaks = series.max(axis=-1) + target.spectra[top].speed
         row = {"study": study, "order": model.order, "time_step_s": step, "model_error": model.spectral_error(target)}
-        row |= {"largest_root": model.largest_root, "variance_share": series.var(axis=-1).mean() / target.spectra[top].sigma ** 2}
-        rows.append(row | {"peak_m_s": peaks.mean(), "peak_m_s_ci95": 1.96 * peaks.std() / np.sqrt(max(len(peaks) - 1, 1))})
+        row |= {
+            "largest_root": model.largest_root,
+            "variance_share": series.var(axis=-1).mean() / target.spectra[top].sigma ** 2,
+        }
+        rows.append(
+            row | {"peak_m_s": peaks.mean(), "peak_m_s_ci95": 1.96 * peaks.std() / np.sqrt(max(len(peaks) - 1, 1))}
+        )
     return rows
 
 
@@ -149,6 +197,10 @@ def _record(plan: SitePlan) -> dict[str, list[Row]]:
     row = {"height_m": record.height, "mean_m_s": fit.speed, "intensity": fit.intensity, "fitted_sigma_m_s": fit.sigma}
     row |= {"a": form[0], "b": form[1], "c": form[2], "blocks_used": fit.blocks, "blocks_skipped": fit.skipped_blocks}
     fitted = fit.sigma**2 * kaimal_shape(fit.frequency, fit.bend * record.height / fit.speed)
-    frequency, bands = band_means(fit.frequency, np.array([fit.density, fitted]), log_edges(fit.frequency[0], fit.frequency[-1], 8))
-    spectrum = [{"frequency_Hz": n, "density_m2_s": a, "fitted_m2_s": b} for n, a, b in zip(frequency, *bands, strict=True)]
+    frequency, bands = band_means(
+        fit.frequency, np.array([fit.density, fitted]), log_edges(fit.frequency[0], fit.frequency[-1], 8)
+    )
+    spectrum = [
+        {"frequency_Hz": n, "density_m2_s": a, "fitted_m2_s": b} for n, a, b in zip(frequency, *bands, strict=True)
+    ]
     return {"fit": [row], "record_spectrum": spectrum}

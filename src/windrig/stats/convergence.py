@@ -86,7 +86,9 @@ def _three_grids(size: Array, value: Array) -> tuple[float, float, float, str]:
     return order, value[0] - error, uncertainty, CONVERGING if asymptotic else NOT_ASYMPTOTIC
 
 
-def _fit(size: Array, value: Array, powers: tuple[float, ...], weights: Array, unknowns: int) -> tuple[float, float, float]:
+def _fit(
+    size: Array, value: Array, powers: tuple[float, ...], weights: Array, unknowns: int
+) -> tuple[float, float, float]:
     """The fit's standard deviation, its value at h = 0, and its value on the finest grid."""
     basis = np.column_stack([size**power for power in (0, *powers)])
     root = np.sqrt(weights / weights.sum())

@@ -32,7 +32,9 @@ class Independence:
         rows = sorted({row["cells"]: row for row in usable}.values(), key=lambda row: row["cells"])
         self.grids += rows
         if len(rows) < 3:
-            self.notes.warn(study, f"The {study} study has fewer than three solved meshes of different size, so no GCI.")
+            self.notes.warn(
+                study, f"The {study} study has fewer than three solved meshes of different size, so no GCI."
+            )
             return
         cells, values = [row["cells"] for row in rows], [row["value"] for row in rows]
         result = grid_convergence(cells, values)
@@ -66,7 +68,9 @@ class Independence:
             rows = [row for row in self.convergence if row["study"] == study and row["verdict"] != CONVERGING]
             if rows:
                 listed = ", ".join(f"{row['quantity']} ({row['verdict']})" for row in rows)
-                self.notes.warn(study, f"Not in the asymptotic range: {listed}. Do not rely on their extrapolated values.")
+                self.notes.warn(
+                    study, f"Not in the asymptotic range: {listed}. Do not rely on their extrapolated values."
+                )
 
     def find(self, quantity: str) -> Row | None:
         """The first study's result for a quantity."""

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 
-def cross_spectrum(first: Array, second: Array, step: float, periodic: bool = False) -> tuple[Array, NDArray[np.complex128]]:
+def cross_spectrum(
+    first: Array, second: Array, step: float, periodic: bool = False
+) -> tuple[Array, NDArray[np.complex128]]:
     """The one-sided cross-periodogram along the last axis, without the line at zero; windowed unless `periodic`."""
     count = first.shape[-1]
     window = np.ones(count) if periodic else np.hanning(count + 1)[:-1]
@@ -21,7 +23,9 @@ def band_means(frequency: Array, values: NDArray, edges: Array) -> tuple[Array, 
     band = np.searchsorted(edges, frequency * (1 + 1e-9), side="right")
     inside = (band > 0) & (band < len(edges))
     _, starts, counts = np.unique(band[inside], return_index=True, return_counts=True)
-    return np.add.reduceat(frequency[inside], starts) / counts, np.add.reduceat(values[..., inside], starts, -1) / counts
+    return np.add.reduceat(frequency[inside], starts) / counts, np.add.reduceat(
+        values[..., inside], starts, -1
+    ) / counts
 
 
 def log_edges(low: float, high: float, per_decade: float) -> Array:

@@ -27,7 +27,9 @@ class Cost:
 
     def minutes(self, machine: Machine, attempt: int) -> int:
         """Wall time to ask for; it doubles on each retry."""
-        return min(machine.max_minutes, math.ceil(10 + TIME_MARGIN * self.core_s / self.ranks / 60) * 2 ** (attempt - 1))
+        return min(
+            machine.max_minutes, math.ceil(10 + TIME_MARGIN * self.core_s / self.ranks / 60) * 2 ** (attempt - 1)
+        )
 
     def megabytes(self, attempt: int) -> int:
         """Memory to ask for; it grows by half on each retry."""

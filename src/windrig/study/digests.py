@@ -20,7 +20,9 @@ SHARED_TABLE_CODE = ("stats/*.py", "tables/*.py", "base/notes.py", "foam/quality
 def deck_edits(folder: Path) -> dict[str, str]:
     """The files of a condition that differ from what was written, each with its present digest."""
     written = read_record(folder / "windrig/written.json")
-    present = {name: hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in written if (folder / name).is_file()}
+    present = {
+        name: hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in written if (folder / name).is_file()
+    }
     return {name: found for name, found in present.items() if found != written[name]}
 
 
@@ -58,7 +60,9 @@ class Digests:
         return digest(case.digest, case.stop, edits, self.build_mesh(subject, case.mesh.name), start)
 
     def extract_case(self, subject: str, name: str) -> str:
-        code = source_digest(f"{subject}/extract.py", *(f"foam/{m}.py" for m in ("sampling", "pictures", "quality", "histories")))
+        code = source_digest(
+            f"{subject}/extract.py", *(f"foam/{m}.py" for m in ("sampling", "pictures", "quality", "histories"))
+        )
         return digest(self.solve_case(subject, name), getattr(self.plan, subject).extraction_key(name), code)
 
     def write_deck(self, name: str) -> str:
@@ -68,24 +72,33 @@ class Digests:
         """What every seed of a condition depends on."""
         condition, version = self.plan.tower.conditions[name], self.plan.engine_version
         programs = version("turbsim", condition.wind_engine), version("openfast", condition.engine)
-        return digest(self.write_deck(name), programs, deck_edits(self.plan.results / layout.CONDITION.format(name=name)))
+        return digest(
+            self.write_deck(name), programs, deck_edits(self.plan.results / layout.CONDITION.format(name=name))
+        )
 
     def simulate_seeds(self, name: str, seeds: str) -> str:
         return digest(self.runs(name), seeds)
 
     def summarise_seeds(self, name: str, seeds: str) -> str:
-        tower, code = self.plan.tower.settings, source_digest("tower/summaries.py", "stats/signals.py", "openfast/outputs.py")
+        tower, code = (
+            self.plan.tower.settings,
+            source_digest("tower/summaries.py", "stats/signals.py", "openfast/outputs.py"),
+        )
         return digest(self.simulate_seeds(name, seeds), tower.transient, tower.statistics, code)
 
     def make_tables(self, subject: str) -> str:
         upstream = [self.extract_case(subject, name) for name in self.plan.cases(subject)]
         if subject == "tower":
             upstream = [self.summarise_seeds(*name.split("/")) for name in self.plan.tower.batches]
-        return digest(self.plan.settings_digest(subject), upstream, source_digest(f"{subject}/*.py", *SHARED_TABLE_CODE))
+        return digest(
+            self.plan.settings_digest(subject), upstream, source_digest(f"{subject}/*.py", *SHARED_TABLE_CODE)
+        )
 
     def write_provenance(self) -> str:
         study = self.plan.study
-        return digest(study.name, study.title, __version__, [self.make_tables(subject) for subject in self.plan.subjects])
+        return digest(
+            study.name, study.title, __version__, [self.make_tables(subject) for subject in self.plan.subjects]
+        )
 
     def build_report(self) -> str:
         return digest(self.write_provenance(), source_digest("report/*.py", "report/templates/*"))

@@ -12,7 +12,10 @@ def estimates(plan: Plan) -> list[dict[str, Any]]:
 
     def add(subject: str, name: str, parts: list[costs.Cost], **size: int) -> None:
         row = {"subject": subject, "case": name, **size, "ranks": parts[0].ranks}
-        row |= {"core_hours": sum(part.core_s for part in parts) / 3600, "memory_mb": round(max(p.memory_mb for p in parts))}
+        row |= {
+            "core_hours": sum(part.core_s for part in parts) / 3600,
+            "memory_mb": round(max(p.memory_mb for p in parts)),
+        }
         rows.append(row | {"disk_mb": round(sum(part.disk_mb for part in parts))})
 
     for subject in plan.subjects:

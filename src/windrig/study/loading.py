@@ -52,7 +52,9 @@ def _check_size(path: Path, text: str) -> None:
             sizes[event.anchor] = 1
         if len(open_collections) > MAX_DEPTH or count > MAX_VALUES:
             limits = f"{MAX_DEPTH} levels of nesting or {MAX_VALUES:,} values"
-            raise InputError(f"{path}, line {event.start_mark.line + 1}: past the limit of {limits}, or an unknown alias")
+            raise InputError(
+                f"{path}, line {event.start_mark.line + 1}: past the limit of {limits}, or an unknown alias"
+            )
 
 
 def _read_yaml(path: Path) -> tuple[dict[str, Any], str]:
@@ -94,25 +96,35 @@ def _explain(path: Path, text: str, error: ValidationError) -> str:
         message = f"'{location[-1]}' is missing"
     else:
         # A value that fits no branch of a union gives one error per branch.
-        branches = [other["msg"] for other in error.errors() if other["input"] is value and other["loc"][:-1] == first["loc"][:-1]]
+        branches = [
+            other["msg"]
+            for other in error.errors()
+            if other["input"] is value and other["loc"][:-1] == first["loc"][:-1]
+        ]
         wanted = branches if "literal[" in str(location[-1:]) else [first["msg"]]
         message = "should be " + ", or ".join(dict.fromkeys(w.removeprefix("Input should be ") for w in wanted))
         message = message if first["msg"].startswith("Input should be") else first["msg"][0].lower() + first["msg"][1:]
-        message = re.sub(r"a valid dictionary or instance of \w+", "a group of keys", message) + f", not {str(value)[:60]!r}"
+        message = (
+            re.sub(r"a valid dictionary or instance of \w+", "a group of keys", message) + f", not {str(value)[:60]!r}"
+        )
         if isinstance(value, str) and re.fullmatch(r"[\d,. ]*\d,\d[\d,. ]*", value):
             message += "; write numbers with a decimal point and no separators, and lists in [brackets]"
     return f"{path}{f', line {line}' if line else ''}: {f'{name}: ' if name else ''}{message}"
 
 
 def _merged(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    nested = {k: _merged(data[k], v) for k, v in changes.items() if isinstance(v, Mapping) and isinstance(data.get(k), dict)}
+    nested = {
+        k: _merged(data[k], v) for k, v in changes.items() if isinstance(v, Mapping) and isinstance(data.get(k), dict)
+    }
     return {**data, **changes, **nested}
 
 
 def _load(model: type[Model], path: Path, changes: Mapping[str, Any]) -> Model:
     data, text = _read_yaml(path)
     if model is Study and isinstance(data.get("version"), int) and data["version"] > FORMAT_VERSION:
-        raise InputError(f"{path}: format version {data['version']} is newer than this windrig reads ({FORMAT_VERSION})")
+        raise InputError(
+            f"{path}: format version {data['version']} is newer than this windrig reads ({FORMAT_VERSION})"
+        )
     try:
         return model.model_validate(_merged(data, changes), context={"folder": path.parent})
     except ValidationError as error:

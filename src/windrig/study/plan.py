@@ -21,7 +21,13 @@ from windrig.tower.plan import TowerPlan
 from windrig.wind.choice import UserSpectra
 
 BUILTIN_SOURCES = {
-    "turbsim": ("builtin/turbulence.py", "builtin/kernels.py", "wind/spectra.py", "wind/profiles.py", "openfast/bts.py"),
+    "turbsim": (
+        "builtin/turbulence.py",
+        "builtin/kernels.py",
+        "wind/spectra.py",
+        "wind/profiles.py",
+        "openfast/bts.py",
+    ),
     "openfast": ("builtin/*.py", "openfast/aero.py", "openfast/bts.py"),
 }
 

@@ -13,7 +13,18 @@ from windrig.base.files import PACKAGE, file_digest
 from windrig.study.model import FORMAT_VERSION
 from windrig.study.plan import Plan
 
-LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "numba", "pyvista", "manifold3d", "PyFoam", "meshio", "neuralfoil")
+LIBRARIES = (
+    "snakemake",
+    "numpy",
+    "scipy",
+    "pandas",
+    "numba",
+    "pyvista",
+    "manifold3d",
+    "PyFoam",
+    "meshio",
+    "neuralfoil",
+)
 
 
 def commit() -> str | None:
@@ -21,7 +32,9 @@ def commit() -> str | None:
     root = PACKAGE.parents[1]
     try:
         if (root / ".git").exists():
-            done = subprocess.run(["git", "-C", root, "describe", "--always", "--dirty", "--abbrev=40"], capture_output=True)
+            done = subprocess.run(
+                ["git", "-C", root, "describe", "--always", "--dirty", "--abbrev=40"], capture_output=True
+            )
             return done.stdout.decode().strip() or None
         origin = json.loads(metadata.distribution("windrig").read_text("direct_url.json") or "{}")
     except (OSError, metadata.PackageNotFoundError):

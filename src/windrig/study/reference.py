@@ -33,12 +33,22 @@ def schema(model: type[Settings] = Study) -> dict[str, Any]:
 
 def _parts(node: dict[str, Any]) -> list[dict[str, Any]]:
     """The node and all that it can contain."""
-    inner = [*node.get("anyOf", []), *(node[key] for key in ("items", "additionalProperties") if isinstance(node.get(key), dict))]
+    inner = [
+        *node.get("anyOf", []),
+        *(node[key] for key in ("items", "additionalProperties") if isinstance(node.get(key), dict)),
+    ]
     return [node, *(part for child in inner for part in _parts(child))]
 
 
 def _sections(node: dict[str, Any], path: str, models: dict[str, Any], seen: dict[str, str]) -> list[str]:
-    lines = [f"## {path}", "", " ".join(node["description"].split()), "", "| key | default | meaning |", "|---|---|---|"]
+    lines = [
+        f"## {path}",
+        "",
+        " ".join(node["description"].split()),
+        "",
+        "| key | default | meaning |",
+        "|---|---|---|",
+    ]
     nested = []
     for key, field in node["properties"].items():
         parts, meaning = _parts(field), " ".join(field.get("description", "").split())
@@ -50,14 +60,21 @@ def _sections(node: dict[str, Any], path: str, models: dict[str, Any], seen: dic
                 nested += _sections(models[name], seen[name], models, seen)
             meaning += f" Keys: [{seen[name]}](#{seen[name].replace('.', '')})."
         default = "required" if key in node.get("required", []) else field.get("default")
-        shown = "" if default in (None, [], {}) or isinstance(default, dict) else json.dumps(default, ensure_ascii=False).strip('"')
+        shown = (
+            ""
+            if default in (None, [], {}) or isinstance(default, dict)
+            else json.dumps(default, ensure_ascii=False).strip('"')
+        )
         lines.append(f"| `{key}` | {shown} | {meaning.strip()} |")
     return [*lines, "", *nested]
 
 
 def reference_page() -> str:
     lines = ["# Study reference", "", "Generated from the settings models by `scripts/update_reference.py`."]
-    lines += ["A key that takes a list of values also takes a single one. Lengths are in metres, angles in degrees.", ""]
+    lines += [
+        "A key that takes a list of values also takes a single one. Lengths are in metres, angles in degrees.",
+        "",
+    ]
     for title, model in (("The study file", Study), ("The site file", Machine)):
         root = model.model_json_schema()
         lines += _sections(root, title, root["$defs"], {})

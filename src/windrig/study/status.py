@@ -35,12 +35,16 @@ def _held(lock: Path) -> bool:
 
 def _stopped(plan: Plan, *steps: tuple[str, ...]) -> str:
     """The message of the first of the steps that ended in an error."""
-    return next((record["message"] for step in steps if (record := read_record(plan.results / layout.error_path(*step)))), "")
+    return next(
+        (record["message"] for step in steps if (record := read_record(plan.results / layout.error_path(*step)))), ""
+    )
 
 
 def _case(plan: Plan, digests: Digests, subject: str, name: str) -> tuple[str, str]:
     mesh = plan.cases(subject)[name].mesh.name
-    folder, mesh_folder = (plan.results / p.format(subject=subject, name=n) for p, n in ((layout.CASE, name), (layout.MESH, mesh)))
+    folder, mesh_folder = (
+        plan.results / p.format(subject=subject, name=n) for p, n in ((layout.CASE, name), (layout.MESH, mesh))
+    )
     if _held(mesh_folder / "windrig/busy.lock"):
         return "running", "meshing"
     run = read_record(folder / "windrig/run.json")
@@ -48,14 +52,20 @@ def _case(plan: Plan, digests: Digests, subject: str, name: str) -> tuple[str, s
     if _held(folder / "windrig/busy.lock"):
         return "running", progress + (f", load still moving {100 * run['force_change']:.2f} %" if "time" in run else "")
     steps = [(rule, subject, mesh) for rule in ("make_geometry", "write_mesh_case", "build_mesh")]
-    if message := _stopped(plan, *steps, *((rule, subject, name) for rule in ("write_case", "solve_case", "extract_case"))):
+    if message := _stopped(
+        plan, *steps, *((rule, subject, name) for rule in ("write_case", "solve_case", "extract_case"))
+    ):
         return "failed", message
-    records = [read_record(plan.results / p.format(subject=subject, name=name)) for p in (layout.SOLVED, layout.EXTRACT)]
+    records = [
+        read_record(plan.results / p.format(subject=subject, name=name)) for p in (layout.SOLVED, layout.EXTRACT)
+    ]
     for record, wanted in zip(records, (digests.solve_case, digests.extract_case), strict=True):
         if record.get("digest") == wanted(subject, name):
             if record["cause"]:
                 return "failed", record["cause"]
-            return "converged" if record["settled"] else "unsettled", f"step {record['final_time']:g}" + ", retried" * bool(record["retried"])
+            return "converged" if record[
+                "settled"
+            ] else "unsettled", f"step {record['final_time']:g}" + ", retried" * bool(record["retried"])
     if "time" in run and not run.get("finished"):
         return "waiting", f"stopped at {progress}; it resumes from there"
     return "waiting", "out of date" if any(records) else ""
@@ -64,7 +74,11 @@ def _case(plan: Plan, digests: Digests, subject: str, name: str) -> tuple[str, s
 def _ensemble(plan: Plan, digests: Digests, condition: Condition) -> tuple[str, str]:
     folder, total = plan.results / layout.CONDITION.format(name=condition.name), plan.tower.seeds[condition]
     records = {seed: read_record(folder / f"windrig/{seed_stem(seed)}.json") for seed in range(1, total + 1)}
-    causes = {seed: record["cause"] for seed, record in records.items() if record.get("identity") == digests.runs(condition.name)}
+    causes = {
+        seed: record["cause"]
+        for seed, record in records.items()
+        if record.get("identity") == digests.runs(condition.name)
+    }
     batches = [batch.name.split("/") for batch in plan.tower.batches_of(condition)]
     for name, seeds in batches:
         summary = read_record(plan.results / layout.SUMMARY.format(name=name, seeds=seeds))

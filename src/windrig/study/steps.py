@@ -52,7 +52,9 @@ class Steps:
             raise InputError(f"{program} is {found} here, but was {planned} where the workflow was started")
 
     def make_geometry(self, subject: str, name: str) -> Record:
-        return self.plan.meshes(subject)[name].write_geometry(self._folder(layout.MESH, subject, name) / "constant/triSurface")
+        return self.plan.meshes(subject)[name].write_geometry(
+            self._folder(layout.MESH, subject, name) / "constant/triSurface"
+        )
 
     def write_mesh_case(self, subject: str, name: str) -> Record:
         edits.write_dictionaries(self._folder(layout.MESH, subject, name), self.plan.meshes(subject)[name].texts)
@@ -109,12 +111,17 @@ class Steps:
             return record
         self._check_version("openfoam")
         if solved["final_time"] not in complete_times(folder) or len(parts(folder)) != solved["ranks"]:
-            raise RunError(f"the solution in {folder} is missing or cut short; solve it again with --rerun solve_case:{name}")
+            raise RunError(
+                f"the solution in {folder} is missing or cut short; solve it again with --rerun solve_case:{name}"
+            )
         extract = import_module(f"windrig.{subject}.extract").extract
         return record | extract(self.plan.foam, getattr(self.plan, subject), name, folder, solved["settled"], Path())
 
     def write_deck(self, name: str) -> Record:
-        folder, files = Path(layout.CONDITION.format(name=name)), self.plan.tower.files(self.plan.tower.conditions[name]).files
+        folder, files = (
+            Path(layout.CONDITION.format(name=name)),
+            self.plan.tower.files(self.plan.tower.conditions[name]).files,
+        )
         written, edited = read_record(folder / "windrig/written.json"), deck_edits(folder)
         digests = {path: hashlib.sha256(data).hexdigest() for path, data in files.items()}
         for path in edited:
@@ -150,7 +157,13 @@ class Steps:
 
         batch, folder = self.plan.tower.batches[f"{name}/{seeds}"], Path(layout.CONDITION.format(name=name))
         simulated, still = _read(layout.SIMULATED, name=name, seeds=seeds), read_record(folder / "windrig/still.json")
-        summary = summarise(folder, batch.seeds, simulated["runs"], still if self.plan.tower.settings.parked else None, self.plan.tower.settings)
+        summary = summarise(
+            folder,
+            batch.seeds,
+            simulated["runs"],
+            still if self.plan.tower.settings.parked else None,
+            self.plan.tower.settings,
+        )
         return summary | {"edits": simulated["edits"], "hosts": [simulated["host"]]}
 
     def make_tables(self, subject: str) -> Record:
@@ -159,7 +172,9 @@ class Steps:
         plan, tabulate = getattr(self.plan, subject), import_module(f"windrig.{subject}.tables").tabulate
         records = {name: _read(layout.EXTRACT, subject=subject, name=name) for name in self.plan.cases(subject)}
         seconds = sum(record.get("solve_core_s", 0) for record in records.values())
-        seconds += sum({self.plan.cases(subject)[n].mesh.name: r.get("mesh_core_s", 0) for n, r in records.items()}.values())
+        seconds += sum(
+            {self.plan.cases(subject)[n].mesh.name: r.get("mesh_core_s", 0) for n, r in records.items()}.values()
+        )
         if subject == "tower":
             records = {b: _read(layout.SUMMARY, name=b.split("/")[0], seeds=b.split("/")[1]) for b in plan.batches}
             seconds = sum(run["core_s"] for record in records.values() for run in record["runs"])

@@ -29,7 +29,9 @@ def lock_results(results: Path) -> FileLock:
         lock = FileLock(results / layout.LOCK, thread_local=False)
         lock.acquire(timeout=0)
     except Timeout:
-        raise InputError(f"another run is using {results}; wait for it, or choose another folder with --results") from None
+        raise InputError(
+            f"another run is using {results}; wait for it, or choose another folder with --results"
+        ) from None
     except OSError as error:
         raise InputError(f"cannot write to {results}: {error.strerror}") from None
     return lock

@@ -74,7 +74,9 @@ class Table:
         unit = self.units[index].replace(" ", "").casefold()
         if units and unit not in ("", "-"):
             if unit not in units:
-                raise InputError(f"{self.path}: column '{self.headings[index]}' is in '{unit}'; use {' or '.join(units)}")
+                raise InputError(
+                    f"{self.path}: column '{self.headings[index]}' is in '{unit}'; use {' or '.join(units)}"
+                )
             return values * units[unit]
         return values
 

@@ -19,7 +19,9 @@ from windrig.tower.spectral import SpectralModel
 from windrig.tower.summaries import SPECTRA_OF
 
 
-def _models(plan: TowerPlan, condition: Condition) -> tuple[dict[str, tuple[GustResponse, Row]], dict[str, np.ndarray], np.ndarray]:
+def _models(
+    plan: TowerPlan, condition: Condition
+) -> tuple[dict[str, tuple[GustResponse, Row]], dict[str, np.ndarray], np.ndarray]:
     """Each model's response with what went into it, and the spectral model's spectra with their frequencies."""
     tower, files = plan.settings, plan.files(condition)
     deck = files.deck.replaced("ElastoDyn", files.deck["ElastoDyn"].with_channels(["TTDspFA"]))
@@ -45,17 +47,26 @@ def analytic_tables(plan: TowerPlan, ensembles: dict[Condition, Ensemble], notes
         try:
             responses, curves, frequency = _models(plan, condition)
         except InputError as error:
-            notes.warn("analytic models", f"They cover the same turbines as the builtin engine, so they are left out here: {error}")
+            notes.warn(
+                "analytic models",
+                f"They cover the same turbines as the builtin engine, so they are left out here: {error}",
+            )
             responses, curves, frequency = {}, {}, np.empty(0)
         rows = _factor_rows(ensemble, responses)
         factors += rows.values()
         for name, density in zip(SPECTRA_OF, ensemble.spectra if ensemble.good else (), strict=False):
             analytic = np.interp(ensemble.frequency, frequency, curves[name]) if name in curves else math.nan * density
             spectra += [
-                ensemble.key | {"channel": name, "frequency_Hz": n, "density": d, "analytic_density": a, "flags": ensemble.flags}
+                ensemble.key
+                | {"channel": name, "frequency_Hz": n, "density": d, "analytic_density": a, "flags": ensemble.flags}
                 for n, d, a in zip(ensemble.frequency, density, analytic, strict=True)
             ]
-        as_published = (tower.turbine.lower(), condition.wind_name, condition.yaw, tower.pitch) == ("nrel5mw", "iec_kaimal", 0, 90)
+        as_published = (tower.turbine.lower(), condition.wind_name, condition.yaw, tower.pitch) == (
+            "nrel5mw",
+            "iec_kaimal",
+            0,
+            90,
+        )
         if as_published and condition.speed in PUBLISHED:
             published += _against_paper(ensemble, rows)
     return {"gust_factors": factors, "spectra": spectra, "published": published}
@@ -90,7 +101,17 @@ def _against_paper(ensemble: Ensemble, rows: dict[str, Row]) -> list[Row]:
             values["background_share"] = PUBLISHED_BACKGROUND_SHARE.get(speed, math.nan)
         for quantity, value in values.items() if model in rows else ():
             ours = rows[model]
-            row = {"quantity": quantity, "model": model, "engine": ours["engine"], "speed_m_s": speed, "value": ours[quantity]}
-            row |= {"value_ci95": ours.get(f"{quantity}_ci95"), "published": value, "difference": ours[quantity] / value - 1}
+            row = {
+                "quantity": quantity,
+                "model": model,
+                "engine": ours["engine"],
+                "speed_m_s": speed,
+                "value": ours[quantity],
+            }
+            row |= {
+                "value_ci95": ours.get(f"{quantity}_ci95"),
+                "published": value,
+                "difference": ours[quantity] / value - 1,
+            }
             result.append(row | {"flags": ours["flags"]})
     return result

@@ -32,19 +32,34 @@ def control_variates(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> lis
             for name, statistic in STATISTICS.items():
                 if math.isnan(builtin[name].value):
                     continue
-                combined, alone = control_variate(few, many[in_cheap], many[~in_cheap], statistic), bootstrap(few, statistic)
+                combined, alone = (
+                    control_variate(few, many[in_cheap], many[~in_cheap], statistic),
+                    bootstrap(few, statistic),
+                )
                 row = exact.key | {"engine": "openfast+builtin", "channel": channel, "statistic": name}
                 row |= {"unit": "" if name == "gust_factor" else cheap.row(channel)["unit"]}
                 row |= {"value": combined.value, "value_ci95": combined.half_width, "builtin": builtin[name].value}
-                row |= {"openfast_alone": alone.value, "openfast_alone_ci95": alone.half_width, "openfast_runs": len(few)}
+                row |= {
+                    "openfast_alone": alone.value,
+                    "openfast_alone_ci95": alone.half_width,
+                    "openfast_runs": len(few),
+                }
                 # Plain runs narrow the interval as the root of their count; the builtin ensemble gives the spread.
-                equivalent = len(many) * (builtin[name].half_width / combined.half_width) ** 2 if combined.half_width else math.nan
+                equivalent = (
+                    len(many) * (builtin[name].half_width / combined.half_width) ** 2
+                    if combined.half_width
+                    else math.nan
+                )
                 rows.append(row | {"openfast_runs_saved": equivalent - len(few), "flags": _flags(cheap, exact)})
     chosen = [row for row in rows if (row["channel"], row["statistic"]) == ("TTDspFA", "gust_factor")]
     if chosen:
         row = max(chosen, key=lambda row: row["speed_m_s"])
         text = f"G = {plus_minus(row['value'], row['value_ci95'])} at {row['speed_m_s']:g} m/s from {row['openfast_runs']} OpenFAST runs"
-        notes.answer("OpenFAST estimate", f"{text} and the builtin ensemble.", f"saves {row['openfast_runs_saved']:.0f} OpenFAST runs ({row['flags']})")
+        notes.answer(
+            "OpenFAST estimate",
+            f"{text} and the builtin ensemble.",
+            f"saves {row['openfast_runs_saved']:.0f} OpenFAST runs ({row['flags']})",
+        )
     return rows
 
 
@@ -65,19 +80,35 @@ def spectrum_comparison(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> 
         in_base, in_other = _shared(base, other)
         for quantity in ("gust_factor", "extreme_base_moment_N_m") if in_base.any() else ():
             both = np.hstack([samples(base, quantity)[in_base], samples(other, quantity)[in_other]])
-            change, means = bootstrap(both, lambda m: m[..., 2] / m[..., 3] * m[..., 1] / m[..., 0] - 1), both.mean(axis=0)
+            change, means = (
+                bootstrap(both, lambda m: m[..., 2] / m[..., 3] * m[..., 1] / m[..., 0] - 1),
+                both.mean(axis=0),
+            )
             row = other.key | {"quantity": quantity, "against": first_wind}
-            row |= {"intensity": condition.spectrum.sigma / condition.speed, "base_intensity": base.condition.spectrum.sigma / condition.speed}
+            row |= {
+                "intensity": condition.spectrum.sigma / condition.speed,
+                "base_intensity": base.condition.spectrum.sigma / condition.speed,
+            }
             row |= {"base_value": means[0] / means[1], "value": means[2] / means[3]}
             rows.append(row | {"change": change.value, "change_ci95": change.half_width, "flags": _flags(base, other)})
     fastest = [row for row in rows if row["speed_m_s"] == max(plan.settings.speeds)]
     for wind in dict.fromkeys(row["wind"] for row in fastest):
         factor, moment = [row for row in fastest if row["wind"] == wind][:2]
         g, m = (plus_minus(100 * row["change"], 100 * row["change_ci95"], "%") for row in (factor, moment))
-        level = "equal intensity" if wind.endswith("_equal") else f"its own intensity ({100 * factor['intensity']:.1f} against {100 * factor['base_intensity']:.1f} %)"
-        verdict = "the load differs" if abs(moment["change"]) > moment["change_ci95"] else "no significant change in load"
+        level = (
+            "equal intensity"
+            if wind.endswith("_equal")
+            else f"its own intensity ({100 * factor['intensity']:.1f} against {100 * factor['base_intensity']:.1f} %)"
+        )
+        verdict = (
+            "the load differs" if abs(moment["change"]) > moment["change_ci95"] else "no significant change in load"
+        )
         text = f"Against {first_wind} at {factor['speed_m_s']:g} m/s and {level}: G changes by {g}, the extreme base moment by {m}."
-        notes.answer(f"Spectrum {wind}", text, f"{verdict}; engine {factor['engine']}" + (f" ({factor['flags']})" if factor["flags"] else ""))
+        notes.answer(
+            f"Spectrum {wind}",
+            text,
+            f"{verdict}; engine {factor['engine']}" + (f" ({factor['flags']})" if factor["flags"] else ""),
+        )
     return rows
 
 
@@ -93,11 +124,19 @@ def time_steps(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> list[Row]
         holding = holding and change <= plan.settings.statistics.step_tolerance
         largest = check.condition.time_step if holding else largest
         run = (check.good or check.failed)[0]
-        row = check.key | {"time_step_s": check.condition.time_step, "largest_change": change, "unchanged": bool(holding)}
+        row = check.key | {
+            "time_step_s": check.condition.time_step,
+            "largest_change": change,
+            "unchanged": bool(holding),
+        }
         rows.append(row | {"core_s": run["core_s"], "cause": run["cause"]})
     if checks and largest in (None, checks[0].condition.time_step):
         notes.warn("time step", "No two of the checked time steps agree, so none is shown to be small enough.")
     elif checks:
         tolerance = 100 * plan.settings.statistics.step_tolerance
-        notes.answer("Time step", f"{largest:g} s is the largest checked step that keeps the statistics within {tolerance:g} %.", "one seed on OpenFAST")
+        notes.answer(
+            "Time step",
+            f"{largest:g} s is the largest checked step that keeps the statistics within {tolerance:g} %.",
+            "one seed on OpenFAST",
+        )
     return rows

@@ -25,7 +25,14 @@ TOWER_CHANNELS = ["TTDspFA", "TTDspSS", "TwrBsFxt", "TwrBsFyt", "TwrBsMxt", "Twr
 BLADE_CHANNELS = ["RootMxb", "RootMyb", "TipDxb", "TipDyb"]
 PARKED: Edits = {
     "fst": {"CompServo": 0},
-    "ElastoDyn": {"RotSpeed": 0, "GenDOF": False, "DrTrDOF": False, "YawDOF": False, "PitchDOF": False, "TeetDOF": False},
+    "ElastoDyn": {
+        "RotSpeed": 0,
+        "GenDOF": False,
+        "DrTrDOF": False,
+        "YawDOF": False,
+        "PitchDOF": False,
+        "TeetDOF": False,
+    },
     "AeroDyn": {"Wake_Mod": 0, "WakeMod": 0, "UA_Mod": 0, "AFAeroMod": 1, "DBEMT_Mod": 0, "TwrAero": True},
 }
 RIGID_SUPPORT: Edits = {
@@ -168,7 +175,9 @@ class ConditionFiles:
             files["still.fst"] = fst.with_values({"CompAero": 0, "CompInflow": 0, "TMax": STILL_DURATION}).data
         if self.condition.spectrum.name != "iec_kaimal":
             frequency = np.geomspace(1e-5, 1 / self.wind.number("TimeStep"), 800)
-            files["spectra.txt"] = turbsim.spectra_text(frequency, self.condition.spectrum.components(frequency)).encode()
+            files["spectra.txt"] = turbsim.spectra_text(
+                frequency, self.condition.spectrum.components(frequency)
+            ).encode()
         return files
 
     @cached_property

@@ -39,7 +39,12 @@ class Ensemble:
     def key(self) -> Row:
         condition = self.condition
         key = {"condition": condition.name, "engine": condition.engine, "wind_engine": condition.wind_engine}
-        return key | {"wind": condition.wind_name, "speed_m_s": condition.speed, "yaw_deg": condition.yaw, "azimuth_deg": condition.azimuth}
+        return key | {
+            "wind": condition.wind_name,
+            "speed_m_s": condition.speed,
+            "yaw_deg": condition.yaw,
+            "azimuth_deg": condition.azimuth,
+        }
 
     @cached_property
     def channels(self) -> list[str]:

@@ -42,7 +42,14 @@ class GustResponse:
 
 
 def single_mode(
-    force: float, area: float, mass: float, natural: float, damping: float, spectrum: Spectrum, duration: float, model: PaperModel
+    force: float,
+    area: float,
+    mass: float,
+    natural: float,
+    damping: float,
+    spectrum: Spectrum,
+    duration: float,
+    model: PaperModel,
 ) -> GustResponse:
     """For a mean `force` on a frontal `area`, and a mode of `mass` with the `natural` frequency."""
     speed, mean = spectrum.speed, force / (mass * (2 * math.pi * natural) ** 2)

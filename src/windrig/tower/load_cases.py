@@ -17,14 +17,32 @@ def load_case_tables(plan: TowerPlan, ensembles: dict[Condition, Ensemble], note
     for name, conditions in plan.load_cases.items():
         factor = design.table[name].safety_factor
         for ensemble in (ensembles[condition] for condition in conditions):
-            key = {"load_case": f"DLC {name}", **ensemble.key, "seeds": len(ensemble.good), "failed": len(ensemble.failed)}
+            key = {
+                "load_case": f"DLC {name}",
+                **ensemble.key,
+                "seeds": len(ensemble.good),
+                "failed": len(ensemble.failed),
+            }
             if not ensemble.good:
-                rows.append(key | {"channel": "TwrBsM", "unit": "N·m", "design_load": math.nan, "flags": ensemble.flags})
+                rows.append(
+                    key | {"channel": "TwrBsM", "unit": "N·m", "design_load": math.nan, "flags": ensemble.flags}
+                )
             for channel in (channel for channel in ensemble.channels if not channel.startswith("Wind")):
                 extremes = ensemble.extremes(channel)
-                mean, worst = bootstrap(extremes[:, None], lambda means: means[..., 0]), ensemble.seeds[extremes.argmax()]
-                row = key | {"channel": channel, "unit": ensemble.row(channel)["unit"], "characteristic_load": mean.value}
-                row |= {"safety_factor": factor, "design_load": factor * mean.value, "design_load_ci95": factor * mean.half_width}
+                mean, worst = (
+                    bootstrap(extremes[:, None], lambda means: means[..., 0]),
+                    ensemble.seeds[extremes.argmax()],
+                )
+                row = key | {
+                    "channel": channel,
+                    "unit": ensemble.row(channel)["unit"],
+                    "characteristic_load": mean.value,
+                }
+                row |= {
+                    "safety_factor": factor,
+                    "design_load": factor * mean.value,
+                    "design_load_ci95": factor * mean.half_width,
+                }
                 row |= {"largest": extremes.max(), "run": f"tower/{ensemble.condition.name}/{seed_stem(worst)}.fst"}
                 rows.append(row | {"flags": ensemble.flags})
     solved = [row for row in rows if not math.isnan(row["design_load"])]
@@ -38,6 +56,13 @@ def load_case_tables(plan: TowerPlan, ensembles: dict[Condition, Ensemble], note
         where = f"{row['load_case']}, yaw {row['yaw_deg']:g}°, azimuth {row['azimuth_deg']:g}°"
         verdict = "incomplete: runs failed, and the true load may be higher" if incomplete else "all runs usable"
         text = f"Tower base moment {load} with its safety factor, from {where}, at V_ref = {design.speed:g} m/s."
-        notes.answer("Governing load", text, f"{verdict}; engine {row['engine']}" + (f" ({row['flags']})" if row["flags"] else ""))
-    notes.warn("load cases", "The load cases' speeds, yaw errors and safety factors were not checked against the text of IEC 61400-1.")
+        notes.answer(
+            "Governing load",
+            text,
+            f"{verdict}; engine {row['engine']}" + (f" ({row['flags']})" if row["flags"] else ""),
+        )
+    notes.warn(
+        "load cases",
+        "The load cases' speeds, yaw errors and safety factors were not checked against the text of IEC 61400-1.",
+    )
     return {"load_cases": rows, "governing_loads": governing}

@@ -77,7 +77,9 @@ class TowerPlan:
 
     def _winds(self, speed: float) -> dict[str, Spectrum]:
         wind, sigma = self.settings.wind, iec_sigma(speed, self.settings.wind.turbulence)
-        own = {name: self.user_spectra.at_hub(name, self.hub_height, speed, wind.roughness, sigma) for name in wind.spectra}
+        own = {
+            name: self.user_spectra.at_hub(name, self.hub_height, speed, wind.roughness, sigma) for name in wind.spectra
+        }
         first = own[wind.spectra[0]]
         return own | {f"{name}_equal": own[name].with_sigma(first.sigma) for name in wind.spectra[1:]}
 

@@ -42,7 +42,9 @@ class BatchRunner:
                 for stem in (*still, *stems):
                     self._record_path(stem).unlink(missing_ok=True)
             marker.unlink(missing_ok=True)
-            records = {stem: self._once(stem, lambda: self._respond(self.folder / "still.fst", False)) for stem in still}
+            records = {
+                stem: self._once(stem, lambda: self._respond(self.folder / "still.fst", False)) for stem in still
+            }
             for stem, seed in stems.items():
                 records[stem] = self._once(stem, lambda seed=seed: self._seed(seed))  # type: ignore[misc]
             write_json(marker, finished)

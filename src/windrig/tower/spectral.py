@@ -47,7 +47,9 @@ class SpectralModel:
         self.mean_wind = np.outer(self.weights @ profile, [1, 0, 0])
         self.variance = np.trapezoid(self.wind_spectra, self.frequency, axis=0)
         spacing, index = np.unique(self.distance.round(6), return_inverse=True)
-        coherent = np.trapezoid(self.wind_spectra[:, :1] * np.exp(-np.outer(self.kappa, spacing)), self.frequency, axis=0)
+        coherent = np.trapezoid(
+            self.wind_spectra[:, :1] * np.exp(-np.outer(self.kappa, spacing)), self.frequency, axis=0
+        )
         self.u_covariance = self.weights @ coherent[index].reshape(self.distance.shape) @ self.weights.T
         lateral = np.outer((self.weights**2).sum(axis=1), self.variance[1:])
         self.sigma = np.sqrt(np.column_stack([np.diag(self.u_covariance), lateral]))
@@ -108,13 +110,17 @@ class SpectralModel:
         gust = factor * background / math.sqrt(variance)
         peak = mean + factor * math.sqrt(variance) + (gust**2 - background) / (4 * mean)
         resonant = math.sqrt(variance - background)
-        return GustResponse(mean, math.sqrt(background), resonant, peak, background / variance, self.natural, self._ratio())
+        return GustResponse(
+            mean, math.sqrt(background), resonant, peak, background / variance, self.natural, self._ratio()
+        )
 
     def _ratio(self) -> float:
         """The damping ratio of the mode that moves the tower's top most along x."""
         structure, size = self.turbine.structure, self.turbine.structure.size
         inverse = self.turbine.inverse_mass
-        roots, shapes = np.linalg.eig(np.block([[0 * inverse, np.eye(size)], [-inverse @ self.stiffness, -inverse @ self.damping]]))
+        roots, shapes = np.linalg.eig(
+            np.block([[0 * inverse, np.eye(size)], [-inverse @ self.stiffness, -inverse @ self.damping]])
+        )
         energy = np.einsum("am,ab,bm->m", shapes[:size].conj(), structure.mass, shapes[:size]).real
         share = np.abs(self._top(0) @ shapes[:size]) ** 2 / np.maximum(energy, 1e-30) * (roots.imag > 0)
         root = roots[np.argmax(share * (np.abs(roots) < 4 * np.pi * self.natural))]

@@ -45,7 +45,9 @@ def run_fault(output: Output, duration: float, blade_length: float, edgewise_lim
 def still_offsets(path: Path) -> dict[str, float]:
     """Each channel's rest value. The window removes the free vibration that follows the start."""
     output = read_output(path)
-    return dict(zip(map(str.lower, output.names), np.average(output.values, 0, np.hanning(len(output.time))), strict=True))
+    return dict(
+        zip(map(str.lower, output.names), np.average(output.values, 0, np.hanning(len(output.time))), strict=True)
+    )
 
 
 def _rows(output: Output, offsets: dict[str, float], blades: int, settings: Statistics) -> list[dict[str, Any]]:
@@ -71,7 +73,9 @@ def _rows(output: Output, offsets: dict[str, float], blades: int, settings: Stat
     return rows
 
 
-def summarise(folder: Path, seeds: range, records: dict[str, Any], still: dict[str, Any] | None, tower: TowerSettings) -> dict[str, Any]:
+def summarise(
+    folder: Path, seeds: range, records: dict[str, Any], still: dict[str, Any] | None, tower: TowerSettings
+) -> dict[str, Any]:
     """The batch's runs with their rows, and the sum of the usable runs' spectra. `still` is the still-air run's record."""
     deck = Deck.read(folder / "template.fst")
     structure = deck["ElastoDyn"]

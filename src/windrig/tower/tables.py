@@ -28,7 +28,9 @@ def tabulate(plan: TowerPlan, summaries: dict[str, Row]) -> dict[str, Any]:
             for run in ensemble.good
             for row in run["rows"]
         ],
-        "failed_runs": [e.key | {"seed": run["seed"], "cause": run["cause"]} for e in ensembles.values() for run in e.failed],
+        "failed_runs": [
+            e.key | {"seed": run["seed"], "cause": run["cause"]} for e in ensembles.values() for run in e.failed
+        ],
         "statistics": [_statistics(plan, ensemble, channel) for ensemble in main for channel in ensemble.channels],
         "seed_convergence": [row for ensemble in main for row in _seed_convergence(ensemble)],
         "extremes": [row for ensemble in main for row in _extremes(plan, ensemble)],
@@ -44,7 +46,12 @@ def tabulate(plan: TowerPlan, summaries: dict[str, Row]) -> dict[str, Any]:
 
 def _statistics(plan: TowerPlan, ensemble: Ensemble, channel: str) -> Row:
     first, estimates = ensemble.row(channel), ensemble.estimates(channel)
-    row = ensemble.key | {"channel": channel, "unit": first["unit"], "seeds": len(ensemble.good), "failed": len(ensemble.failed)}
+    row = ensemble.key | {
+        "channel": channel,
+        "unit": first["unit"],
+        "seeds": len(ensemble.good),
+        "failed": len(ensemble.failed),
+    }
     row["offset"] = first["offset"]
     for name, estimate in estimates.items():
         row |= {name: estimate.value, f"{name}_ci95": estimate.half_width}
@@ -59,7 +66,15 @@ def _seed_convergence(ensemble: Ensemble) -> list[Row]:
     count, rows = len(ensemble.good), []
     for seeds in np.unique(np.geomspace(min(4, count), count, 14).round().astype(int)) if count > 1 else ():
         factor = ensemble.estimates("TTDspFA", slice(seeds))["gust_factor"]
-        rows.append(ensemble.key | {"seeds": seeds, "gust_factor": factor.value, "gust_factor_ci95": factor.half_width, "flags": ensemble.flags})
+        rows.append(
+            ensemble.key
+            | {
+                "seeds": seeds,
+                "gust_factor": factor.value,
+                "gust_factor_ci95": factor.half_width,
+                "flags": ensemble.flags,
+            }
+        )
     return rows
 
 
@@ -71,8 +86,21 @@ def _extremes(plan: TowerPlan, ensemble: Ensemble) -> list[Row]:
         location, scale = map(float, gumbel_fit(maxima))
         for probability in plan.settings.statistics.quantiles:
             quantile = gumbel_quantile(maxima, probability)
-            row = ensemble.key | {"channel": channel, "unit": ensemble.row(channel)["unit"], "location": location, "scale": scale}
-            rows.append(row | {"probability": probability, "quantile": quantile.value, "quantile_ci95": quantile.half_width, "flags": ensemble.flags})
+            row = ensemble.key | {
+                "channel": channel,
+                "unit": ensemble.row(channel)["unit"],
+                "location": location,
+                "scale": scale,
+            }
+            rows.append(
+                row
+                | {
+                    "probability": probability,
+                    "quantile": quantile.value,
+                    "quantile_ci95": quantile.half_width,
+                    "flags": ensemble.flags,
+                }
+            )
     return rows
 
 
@@ -80,12 +108,21 @@ def _notes(plan: TowerPlan, ensembles: list[Ensemble], statistics: list[Row], no
     tower = plan.settings
     for ensemble in ensembles:
         if ensemble.failed and ensemble.condition not in plan.step_checks:
-            seeds, total = some_of([seed_stem(run["seed"]) for run in ensemble.failed]), len(ensemble.good) + len(ensemble.failed)
+            seeds, total = (
+                some_of([seed_stem(run["seed"]) for run in ensemble.failed]),
+                len(ensemble.good) + len(ensemble.failed),
+            )
             text = f"{len(ensemble.failed)} of {total} runs cannot be used ({seeds}). The first: {ensemble.failed[0]['cause']}"
-            notes.fail(ensemble.condition.name, f"{text}. Failed seeds are often the worst, so these statistics are incomplete.")
+            notes.fail(
+                ensemble.condition.name,
+                f"{text}. Failed seeds are often the worst, so these statistics are incomplete.",
+            )
     builtin = [ensemble.condition for ensemble in ensembles if ensemble.condition.engine == "builtin"]
     if builtin:
-        notes.warn("stand-in", "Rows marked 'builtin' come from windrig's stand-ins, not from TurbSim and OpenFAST. Confirm design values with the real engine.")
+        notes.warn(
+            "stand-in",
+            "Rows marked 'builtin' come from windrig's stand-ins, not from TurbSim and OpenFAST. Confirm design values with the real engine.",
+        )
     if outside := {c.name: reason for c in builtin if (reason := outside_range(c.speed, *plan.pose(c)))}:
         text = f"The builtin engine is outside its checked range ({', '.join(dict.fromkeys(outside.values()))})"
         notes.warn("outside range", f"{text} in: {some_of(list(outside))}.")
@@ -96,9 +133,16 @@ def _notes(plan: TowerPlan, ensembles: list[Ensemble], statistics: list[Row], no
         notes.warn("edited", f"Deck files were edited by hand ({some_of(files)}) in: {some_of(edited)}.")
     first = max(plan.ensembles, key=lambda condition: condition.speed).name
     for row in (row for row in statistics if (row["condition"], row["channel"]) == (first, "TTDspFA")):
-        factor, peak = plus_minus(row["gust_factor"], row["gust_factor_ci95"]), plus_minus(row["maximum"], row["maximum_ci95"], "m")
+        factor, peak = (
+            plus_minus(row["gust_factor"], row["gust_factor_ci95"]),
+            plus_minus(row["maximum"], row["maximum_ci95"], "m"),
+        )
         text = f"G = {factor} at {row['speed_m_s']:g} m/s, from a mean largest fore-aft displacement of {peak} (95 %, {row['seeds']} seeds)."
         verdict = "enough seeds" if row["seeds_needed"] <= row["seeds"] else "too few seeds"
         verdict += f" for ±{100 * tower.statistics.precision:g} %"
         verdict += "" if math.isnan(row["seeds_needed"]) else f" ({row['seeds_needed']:.0f} needed)"
-        notes.answer("Gust response factor", text, f"{verdict}; engine {row['engine']}" + (f" ({row['flags']})" if row["flags"] else ""))
+        notes.answer(
+            "Gust response factor",
+            text,
+            f"{verdict}; engine {row['engine']}" + (f" ({row['flags']})" if row["flags"] else ""),
+        )

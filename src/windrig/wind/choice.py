@@ -14,7 +14,9 @@ class UserSpectra:
     table: tuple[tuple[float, float], ...] = ()
     form: tuple[float, float, float] | None = None
 
-    def at(self, name: str, height: float, speed: float, speed_at_10_m: float, friction: float, iec_sigma: float) -> Spectrum:
+    def at(
+        self, name: str, height: float, speed: float, speed_at_10_m: float, friction: float, iec_sigma: float
+    ) -> Spectrum:
         """With its own intensity: `iec_sigma` for IEC's, a table's integral, and else a multiple of `friction`."""
         if (name == "table" and not self.table) or (name == "fitted" and not self.form):
             raise InputError(f"the spectrum '{name}' needs site.{'table' if name == 'table' else 'record'}")

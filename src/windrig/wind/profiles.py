@@ -80,7 +80,9 @@ def gust_speed(mean: ArrayLike, intensity: ArrayLike, peak_factor: float = 3.4) 
     return np.asarray(mean, dtype=float) * (1 + peak_factor * np.asarray(intensity))
 
 
-def convert_averaging(speed: float, given: float, wanted: float, ratios: list[tuple[float, float]] = AVERAGING) -> float:
+def convert_averaging(
+    speed: float, given: float, wanted: float, ratios: list[tuple[float, float]] = AVERAGING
+) -> float:
     """A speed averaged over `given` seconds, as one averaged over `wanted` seconds."""
     times, values = np.array(ratios).T
     if not times[0] <= min(given, wanted) <= max(given, wanted) <= times[-1]:

@@ -1,0 +1,99 @@
+"""One side of a comparison: a results folder, with or without its solver files, or a plain table."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from windrig.base.errors import InputError
+from windrig.base.files import read_record
+from windrig.report.grids import read_grids
+from windrig.stats.convergence import grid_convergence
+from windrig.study import layout
+from windrig.study.model import FORMAT_VERSION
+from windrig.tables.tidy import read_result
+
+
+@dataclass(frozen=True)
+class Side:
+    name: str
+    settings: dict[str, str]
+    """Settings, versions and input digests by their dotted names."""
+    grids: pd.DataFrame
+    convergence: pd.DataFrame
+    ensembles: pd.DataFrame
+    warnings: list[str]
+
+
+def load_sides(paths: list[Path], dim: int, decimal: str | None) -> list[Side]:
+    """Each is named by as much of its path as tells it from the others."""
+    parts = [path.resolve().parts for path in paths]
+    depth = next((n for n in range(1, 30) if len({p[-n:] for p in parts}) == len(set(parts))), 30)
+    names = ["/".join(p[-depth:]) for p in parts]
+    names = [f"{name} ({index + 1})" if names.count(name) > 1 else name for index, name in enumerate(names)]
+    return [
+        _folder(name, path) if path.is_dir() else _table(name, path, dim, decimal)
+        for name, path in zip(names, paths, strict=True)
+    ]
+
+
+def _flattened(value: Any, prefix: str) -> dict[str, str]:
+    if isinstance(value, dict):
+        return {name: text for key, item in value.items() for name, text in _flattened(item, f"{prefix}{key}.").items()}
+    return {} if value in (None, []) else {prefix.rstrip("."): str(value)}
+
+
+def _folder(name: str, path: Path) -> Side:
+    provenance = read_record(path / layout.PROVENANCE)
+    if "subjects" not in provenance:
+        inside = sorted(found.parent for found in path.glob(f"*/{layout.PROVENANCE}"))
+        raise InputError(
+            f"{path}: not a results folder, as it has no {layout.PROVENANCE}"
+            + (f"; did you mean {inside[0]}?" if inside else "")
+        )
+    if provenance["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{path} was written by a newer windrig (format {provenance['format_version']}); upgrade to read it"
+        )
+
+    def joined(table: str) -> pd.DataFrame:
+        files = {
+            s: path / "tables" / f"{s}_{table}.csv"
+            for s, record in provenance["subjects"].items()
+            if f"{s}_{table}.csv" in record["tables"]
+        }
+        if missing := [file for file in files.values() if not file.is_file()]:
+            raise InputError(f"{missing[0]} is missing; copy the whole tables folder")
+        return pd.concat(
+            [read_result(file).assign(subject=s, side=name) for s, file in files.items()] or [pd.DataFrame()],
+            ignore_index=True,
+        )
+
+    settings = _flattened(
+        {key: value for key, value in provenance["study"].items() if key not in ("name", "title")}, ""
+    )
+    settings |= _flattened({key: provenance[key] for key in ("versions", "commit", "input_files")}, "")
+    failures = [text for record in provenance["subjects"].values() for text in record["failures"]]
+    return Side(name, settings, joined("grids"), joined("convergence"), joined("statistics"), failures)
+
+
+def _table(name: str, path: Path, dim: int, decimal: str | None) -> Side:
+    cells, quantities = read_grids([path], decimal=decimal)
+    grids, results = [], []
+    for quantity, values in quantities.items():
+        key = {"side": name, "subject": "table", "study": "table", "quantity": quantity}
+        try:
+            found = grid_convergence(cells, values, dim)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        grids += [
+            key | {"case": f"{n:,.0f} cells", "cells": n, "value": v}
+            for n, v in sorted(zip(cells, values, strict=True))
+        ]
+        row = {
+            column: getattr(found, column)
+            for column in ("cells", "uncertainty", "order", "extrapolated", "gci", "verdict")
+        }
+        results.append(key | row | {"value": found.finest})
+    return Side(name, {}, pd.DataFrame(grids), pd.DataFrame(results), pd.DataFrame(), [])
