@@ -1,7 +1,5 @@
-"""windrig's workflow: `snakemake -c2 --configfile cases/quick.yaml [RULE]`.
-
-The rules only declare. Each starts one step of the library, and reruns when that step's digest changes.
-"""
+# windrig's workflow: snakemake -c2 --configfile cases/quick.yaml [RULE]
+# The rules only declare. Each starts one step of the library, and reruns when that step's digest changes.
 
 from snakemake.utils import min_version
 
@@ -23,6 +21,7 @@ wildcard_constraints:
 
 
 rule all:
+    default_target: True
     """Fails, once the report is built, if any case did."""
     input:
         layout.REPORT,
@@ -30,9 +29,8 @@ rule all:
         layout.VERDICT,
     log:
         "logs/all.log",
-    localrule: True
-    default_target: True
     retries: 0
+    localrule: True
     shell:
         "{STEP} all 2> {log} || (cat {log} >&2; exit 1)"
 

@@ -1,4 +1,4 @@
-"""OpenFOAM cases. Masts and rotors share every rule; solver folders are never declared, so they can resume."""
+# OpenFOAM cases. Masts and rotors share every rule; solver folders are never declared, so they can resume.
 
 
 rule make_geometry:
@@ -9,8 +9,8 @@ rule make_geometry:
         "logs/make_geometry/{subject}/{name}.log",
     benchmark:
         "benchmarks/make_geometry/{subject}/{name}.tsv"
-    localrule: True
     priority: 10
+    localrule: True
     resources:
         **study.resources("make_geometry"),
     params:
@@ -27,8 +27,8 @@ rule write_mesh_case:
         "logs/write_mesh_case/{subject}/{name}.log",
     benchmark:
         "benchmarks/write_mesh_case/{subject}/{name}.tsv"
-    localrule: True
     priority: 10
+    localrule: True
     resources:
         **study.resources("write_mesh_case"),
     params:
@@ -66,8 +66,8 @@ rule write_case:
         "logs/write_case/{subject}/{name}.log",
     benchmark:
         "benchmarks/write_case/{subject}/{name}.tsv"
-    localrule: True
     priority: 10
+    localrule: True
     resources:
         **study.resources("write_case"),
     params:

@@ -1,4 +1,4 @@
-"""Tables, provenance and the report."""
+# Tables, provenance and the report.
 
 
 rule make_tables:

@@ -1,4 +1,4 @@
-"""Named stages to stop at."""
+# Named stages to stop at.
 
 
 rule geometry:

@@ -1,4 +1,4 @@
-"""TurbSim and OpenFAST ensembles, on either engine."""
+# TurbSim and OpenFAST ensembles, on either engine.
 
 
 rule write_deck:
@@ -9,8 +9,8 @@ rule write_deck:
         "logs/write_deck/{name}.log",
     benchmark:
         "benchmarks/write_deck/{name}.tsv"
-    localrule: True
     priority: 10
+    localrule: True
     resources:
         **study.resources("write_deck"),
     params:

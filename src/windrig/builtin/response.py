@@ -19,8 +19,10 @@ from windrig.openfast.deck import Deck
 from windrig.openfast.inputs import InputFile
 from windrig.openfast.outputs import Output
 
-MAX_STEP = 0.025
-"""Seconds. The structure is stepped exactly, so the deck's DT does not matter; only the air loads are extrapolated."""
+MAX_STEP = 0.05
+MAX_EDGE_PHASE = 0.35
+"""The step is at most this long in seconds, and in radians of the blades' edgewise mode. The structure is stepped
+exactly, so the deck's DT does not matter; only the air loads are extrapolated."""
 
 
 class Turbine:
@@ -39,7 +41,8 @@ class Turbine:
         self.output_step = fst.number("DT_Out", fst.number("DT"))
         if not 0 < self.output_step <= fst.number("TMax") - fst.number("TStart"):
             raise InputError(f"{fst.path}: DT_Out must be greater than 0, and fit between TStart and TMax")
-        self.every = math.ceil(self.output_step / MAX_STEP - 1e-9)
+        edgewise = math.sqrt(self.structure.stiffness[-1, -1] / self.structure.mass[-1, -1])
+        self.every = math.ceil(self.output_step / min(MAX_STEP, MAX_EDGE_PHASE / edgewise) - 1e-9)
         free = np.ix_(self.structure.free, self.structure.free)
         self.inverse_mass = np.zeros_like(self.structure.mass)
         self.inverse_mass[free] = np.linalg.inv(self.structure.mass[free])

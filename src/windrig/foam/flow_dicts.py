@@ -49,7 +49,7 @@ def steady_files(flow: Flow, iterations: int, write_every: int) -> Files:
             "solvers": linear_solvers(),
             "SIMPLE": {"consistent": True, "nNonOrthogonalCorrectors": 0},
             "potentialFlow": {"nNonOrthogonalCorrectors": 3},
-            "relaxationFactors": {"equations": {"U": 0.8, '"(k|epsilon|omega)"': 0.8}},
+            "relaxationFactors": {"equations": {"U": 0.9, '"(k|epsilon|omega)"': 0.8}},
             "cache": {"grad(U)": ""},
         },
     }
@@ -108,8 +108,7 @@ def schemes(steady: bool) -> Dictionary:
         "gradSchemes": {"default": "Gauss linear", "grad(U)": "cellLimited Gauss linear 1"},
         "divSchemes": {
             "default": "none",
-            # A limited gradient is first order along the edge of a boundary layer, which costs a blade a fifth of its torque.
-            "div(phi,U)": f"{gauss} linearUpwindV default",
+            "div(phi,U)": f"{gauss} linearUpwindV grad(U)",
             **{f"div(phi,{name})": f"{gauss} upwind" for name in ("k", "epsilon", "omega")},
             "div((nuEff*dev2(T(grad(U)))))": "Gauss linear",
         },

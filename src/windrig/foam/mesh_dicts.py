@@ -160,6 +160,7 @@ def _snappy(trimming: Trimming) -> Dictionary:
         }
         names["faceType"] = "boundary" if trimming.zone_apart else "internal"
         surfaces["rotating"] = {"level": (trimming.zone_level,) * 2, **names}
+    thin = trimming.edge_lines or trimming.layers.count > 3
     return {
         "castellatedMesh": True,
         "snap": True,
@@ -189,7 +190,7 @@ def _snappy(trimming: Trimming) -> Dictionary:
             "multiRegionFeatureSnap": False,
         },
         "addLayersControls": _layer_controls(trimming.layers),
-        "meshQualityControls": QUALITY,
+        "meshQualityControls": {**QUALITY, "relaxed": WRAPPING} if thin else QUALITY,
         "writeFlags": ["layerFields"],
         "mergeTolerance": 1e-8,
     }
@@ -236,12 +237,15 @@ QUALITY = {
     "minTriangleTwist": -1,
     "nSmoothScale": 4,
     "errorReduction": 0.75,
-    "relaxed": {
-        "maxNonOrtho": 75,
-        "maxConcave": 180,
-        "minTwist": -1,
-        "minFaceWeight": 0.005,
-        "minVolRatio": 0.002,
-        "minDeterminant": 1e-6,
-    },
+    "relaxed": {"maxNonOrtho": 70, "minDeterminant": 0.001},
 }
+WRAPPING = {
+    "maxNonOrtho": 75,
+    "maxConcave": 180,
+    "minTwist": -1,
+    "minFaceWeight": 0.005,
+    "minVolRatio": 0.002,
+    "minDeterminant": 1e-6,
+}
+"""What very thin layers, and layers round a sharp edge, need if they are to stay. It lets in poorer cells, so it is
+not used elsewhere."""

@@ -21,7 +21,24 @@ FLAGS = {
     "retried": "diverged, and was solved again with safer settings (plain SIMPLE or more correctors, limited gradients)",
     "edited": "uses dictionaries that were edited by hand",
 }
-COLUMNS = ["cells", "y_plus_mean", "y_plus_p05", "y_plus_p50", "y_plus_p95", "layer_coverage", "layers_mean", "max_non_orthogonality_deg", "max_skewness", "mesh_faults", "settled", "force_change", "speed_change", "residual_p", "residual_u", "ranks"]
+COLUMNS = [
+    "cells",
+    "y_plus_mean",
+    "y_plus_p05",
+    "y_plus_p50",
+    "y_plus_p95",
+    "layer_coverage",
+    "layers_mean",
+    "max_non_orthogonality_deg",
+    "max_skewness",
+    "mesh_faults",
+    "settled",
+    "force_change",
+    "speed_change",
+    "residual_p",
+    "residual_u",
+    "ranks",
+]
 
 
 def final_loads(case: Path, stop: StopRule, settled: bool) -> dict[str, Any]:

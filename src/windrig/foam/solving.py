@@ -90,10 +90,8 @@ def _attempt(
         return progress
 
     write_json(folder / STATE, state)
-    if times and checkpoint(times[-1]).settled:
-        final = times[-1]
-    else:
-        final = _watch(foam, folder, case, ranks, checkpoint)
+    already_settled = times and checkpoint(times[-1]).settled
+    final = times[-1] if already_settled else _watch(foam, folder, case, ranks, checkpoint)
     _end_at(folder, final)
     return {"final_time": final, "ranks": ranks, **asdict(checkpoint(final)), **read_log(log, final)}
 

@@ -33,9 +33,7 @@ def fill(section: Section, _pictures: list[Path]) -> None:
                     axes, group, *(("order", "model_error") if study == "order" else ("time_step_s", "peak_m_s")), "o-"
                 )
         caption = "At the highest point. The effect of the seed is the spread of the peaks above."
-        section.table(
-            "site_sensitivity", "study order time_step_s model_error largest_root variance_share peak_m_s", caption
-        )
+        section.table("site_sensitivity", "study order time_step_s model_error variance_share peak_m_s", caption)
 
 
 def _site(section: Section) -> None:
@@ -89,7 +87,7 @@ def _histories(section: Section, chosen: pd.DataFrame) -> None:
 
 def _checks(section: Section, chosen: pd.DataFrame) -> None:
     section.subheading("Checks against the target")
-    columns = "method seeds order model_error largest_root worst_spectrum_difference tolerance worst_coherence_difference verdict"
+    columns = "method seeds order model_error worst_spectrum_difference tolerance worst_coherence_difference verdict"
     section.table("site_checks", columns, "The worst band of any point, from 0.01 Hz to half the Nyquist frequency.")
     spectra, point = section["site_spectra"], chosen.iloc[-1]
     auto = spectra[(spectra.point == spectra.other_point) & spectra.point.isin(chosen.point)]

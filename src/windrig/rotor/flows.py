@@ -8,6 +8,12 @@ from windrig.rotor.settings import Sliding
 
 MOVING_WALL = {"type": "movingWallVelocity", "value": uniform((0, 0, 0))}
 AXIS = {"origin": (0, 0, 0), "axis": (1, 0, 0)}
+# A limited gradient is first order along the edge of a boundary layer, which costs a blade a fifth of its torque.
+CONVECTION = "Gauss linearUpwindV default"
+STEADY_NUMERICS: Files = {
+    "system/fvSchemes": {"divSchemes": {"div(phi,U)": f"bounded {CONVECTION}"}},
+    "system/fvSolution": {"relaxationFactors": {"equations": {"U": 0.8}}},
+}
 SAFER_SLIDING: Files = {
     "system/fvSolution": {"PIMPLE": {"nOuterCorrectors": 6, "nNonOrthogonalCorrectors": 1}},
     "system/fvSchemes": {"gradSchemes": {"default": "cellLimited Gauss linear 1"}},
@@ -24,7 +30,8 @@ def mrf_files(flow: Flow, omega: float, interfaces: tuple[str, ...], iterations:
     # MRF takes an AMI patch for a turning wall unless it is listed here.
     frame = {"active": True, "nonRotatingPatches": interfaces, **AXIS, "omega": omega}
     zones = {"rotating": {"cellZone": "rotating", **frame}}
-    return _with_side({**steady_files(flow, iterations, write_every), "constant/MRFProperties": zones})
+    files = overridden(steady_files(flow, iterations, write_every), STEADY_NUMERICS)
+    return _with_side({**files, "constant/MRFProperties": zones})
 
 
 def sliding_files(flow: Flow, omega: float, blades: int, sliding: Sliding, step_angle: float) -> Files:
@@ -40,8 +47,7 @@ def sliding_files(flow: Flow, omega: float, blades: int, sliding: Sliding, step_
     solvers |= {"pFinal": {**pressure, "relTol": 0.01}, '"pcorr.*"': {**pressure, "tolerance": 1e-3, "relTol": 0.01}}
     solvers['"(U|k|epsilon|omega)Final"'] = {**transport, "relTol": 0.01}
     discretisation = schemes(steady=False)
-    if flow.model == "LES":
-        discretisation["divSchemes"]["div(phi,U)"] = "Gauss LUST default"
+    discretisation["divSchemes"]["div(phi,U)"] = "Gauss LUST default" if flow.model == "LES" else CONVECTION
     motion = {"solidBodyMotionFunction": "rotatingMotion", **AXIS, "omega": omega}
     files: Files = {
         **physics_files(flow),

@@ -62,15 +62,16 @@ def worst_difference(rows: list[Row]) -> float:
     return float(np.nanmax([abs(row["difference"]) for row in rows]))
 
 
-def variance_rows(target: Target, series: Array, step: float) -> list[Row]:
-    """A record's variance is taken about its own mean, so it lacks all that is slower than about its length."""
+def variance_rows(target: Target, series: Array, step: float, periodic: bool) -> list[Row]:
+    """A record's variance is taken about its own mean, so it lacks what is slower than about its length."""
     duration, rows = step * series.shape[-1], []
-    low, high = 0.5 / duration, 0.5 / step
+    frequency, lines = np.geomspace(1e-9, 0.5 / step, 8000), np.fft.rfftfreq(series.shape[-1], step)[1:]
     for index, spectrum in enumerate(target.spectra):
-        below, inside = (
-            np.trapezoid(spectrum(n), n) / spectrum.sigma**2
-            for n in (np.geomspace(1e-9, low, 2000), np.geomspace(low, high, 4000))
-        )
+        shape = spectrum(frequency) / spectrum.sigma**2
+        inside = np.trapezoid(shape * (1 - np.sinc(frequency * duration) ** 2), frequency)
+        if periodic:
+            inside = spectrum(lines).sum() / duration / spectrum.sigma**2
+        below = np.trapezoid(shape, frequency) - inside
         variance = series[:, index].var(axis=-1)
         row = {"point": index + 1, "height_m": spectrum.height, "target_variance_m2_s2": spectrum.sigma**2}
         row |= {

@@ -109,5 +109,5 @@ class SitePlan:
         """Refuse coincident points, a record that cannot be fitted and an unstable model."""
         site, target = self.settings, self.target
         if "autoregressive" in site.methods:
-            for order in [site.order or 1, *site.studies.order]:
+            for order in [site.order, *site.studies.order]:
                 Autoregression.fit(target, site.time_step, order)

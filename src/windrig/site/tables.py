@@ -35,7 +35,11 @@ def tabulate(plan: SitePlan) -> dict[str, Any]:
         speeds = series + means[:, None]
         spectra = spectrum_rows(target, series, site.time_step, method == "harmonic")
         peaks, summary = _peaks(plan, speeds)
-        parts = {"spectra": spectra, "variance": variance_rows(target, series, site.time_step), "peaks": peaks}
+        parts = {
+            "spectra": spectra,
+            "variance": variance_rows(target, series, site.time_step, method == "harmonic"),
+            "peaks": peaks,
+        }
         parts |= {
             "peak_summary": summary,
             "histories": _histories(plan, speeds),
@@ -126,7 +130,6 @@ def _check(plan: SitePlan, method: str, spectra: list[Row], notes: Notes) -> Row
         row |= {
             "order": model.order,
             "model_error": model.spectral_error(plan.target),
-            "largest_root": model.largest_root,
         }
         if row["model_error"] > ORDER_TOLERANCE:
             notes.warn(
@@ -181,7 +184,6 @@ def _sensitivity(plan: SitePlan, seeds: range) -> list[Row]:
         peaks = series.max(axis=-1) + target.spectra[top].speed
         row = {"study": study, "order": model.order, "time_step_s": step, "model_error": model.spectral_error(target)}
         row |= {
-            "largest_root": model.largest_root,
             "variance_share": series.var(axis=-1).mean() / target.spectra[top].sigma ** 2,
         }
         rows.append(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from windrig.base.notes import Notes
@@ -42,7 +43,7 @@ class Independence:
         noise = max(row["iterative_error"] for row in rows)
         if noise > abs(values[-1] - values[-2]):
             flags["iterative error exceeds the last change"] = None
-        if min(b / a for a, b in zip(cells, cells[1:], strict=False)) < MIN_REFINEMENT**3:
+        if min(b / a for a, b in pairwise(cells)) < MIN_REFINEMENT**3:
             flags["meshes too alike"] = None
         self.convergence.append(
             {

@@ -66,7 +66,7 @@ def batch_cost(plan: TowerPlan, batch: Batch, machine: Machine) -> Cost:
     fst, wind, points = files.deck["fst"], files.wind, grid_of(files.wind).size
     samples = points * wind.number("AnalysisTime") / wind.number("TimeStep")
     nodes = files.deck["ElastoDyn"].number("NumBl") * files.deck["ElastoDyn"].number("BldNodes")
-    step = fst.number("DT") if condition.engine == "openfast" else 0.025
+    step = fst.number("DT") if condition.engine == "openfast" else 0.05
     each = RESPONSE_S_PER_NODE_STEP[condition.engine] * nodes * fst.number("TMax") / step
     each += WIND_S_PER_POINT_STEP[condition.wind_engine] * samples * max(1, points / 250)
     memory = PROCESS_MB + (30 * samples + 800 * points**2 * (condition.wind_engine == "builtin")) / 1e6

@@ -1,6 +1,6 @@
 """Seeded along-wind histories at any set of points, by harmonic superposition or by a vector autoregression."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,11 +10,11 @@ from windrig.base.errors import InputError
 from windrig.wind.profiles import Array
 from windrig.wind.spectra import Spectrum
 
-ORDERS = (1, 2, 4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
+ORDERS = (1, 2, 4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024)
 ORDER_TOLERANCE = 0.03
 LOWEST_CHECKED = 0.01
 """Hz. The automatic order is the first whose spectra are within the tolerance from here to half the Nyquist."""
-MAX_UNKNOWNS = 4000
+MAX_UNKNOWNS = 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,83 +77,88 @@ def harmonic(target: Target, step: float, samples: int, seeds: Sequence[int]) ->
     return np.fft.irfft(lines, samples, norm="forward")
 
 
+def _predictors(covariances: Array) -> Iterator[tuple[Array, Array]]:
+    """The Yule-Walker solutions of order 0, 1, 2, …: Ψ_1 … Ψ_p side by side, and the Cholesky factor of R_N.
+
+    This is Whittle's recursion, in which the forward and backward models are one because R(τ) is symmetric. A model
+    is stable exactly when every R_N up to its order is positive definite.
+    """
+    size = covariances.shape[1]
+    coefficients, noise = np.empty((size, 0)), covariances[0]
+    for order in range(len(covariances)):
+        try:
+            yield coefficients, np.linalg.cholesky(noise)
+        except np.linalg.LinAlgError:
+            raise InputError(
+                f"the autoregressive model is unstable from order {order} on: the target's covariances are not "
+                "positive definite. Move the points apart, lower the order, or use the harmonic method"
+            ) from None
+        if order + 1 < len(covariances):
+            unexplained = covariances[order + 1] - coefficients @ covariances[order:0:-1].reshape(-1, size)
+            last = np.linalg.solve(noise, unexplained.T).T
+            coefficients = np.hstack([coefficients - last @ _oldest_first(coefficients), last])
+            noise = noise - last @ unexplained.T
+
+
+def _oldest_first(coefficients: Array) -> Array:
+    size, width = coefficients.shape
+    return coefficients.reshape(size, width // size, size)[:, ::-1].reshape(size, width)
+
+
 @dataclass(frozen=True, eq=False)
 class Autoregression:
     """u(t) = Σ Ψ_k u(t − k Δt) + N(t), fitted to the target's covariances by the Yule-Walker equations."""
 
     step: float
+    covariances: Array
+    """R(0) … R(p Δt)."""
     coefficients: Array
     """Ψ_1 … Ψ_p side by side."""
     noise: Array
     """Cholesky factor of R_N = R(0) − Σ Ψ_k R(k Δt)."""
-    start: Array
-    """Cholesky factor of the covariance of p successive values."""
 
     @classmethod
     def fit(cls, target: Target, step: float, order: int | None = None) -> "Autoregression":
         """At `order`, or at the lowest one that reproduces the spectra. Raises if the model is unstable."""
-        size = len(target.points)
-        if (order or 1) * size > MAX_UNKNOWNS:
+        most = MAX_UNKNOWNS // len(target.points)
+        if (order or 1) > most:
             raise InputError(f"order times points is past the limit of {MAX_UNKNOWNS}; use the harmonic method")
-        orders = [order] if order else [candidate for candidate in ORDERS if candidate * size <= MAX_UNKNOWNS]
+        orders = [order] if order else [candidate for candidate in ORDERS if candidate <= most]
         covariances = target.covariances(step, orders[-1])
-        for candidate in orders:
-            model = cls._solve(covariances, step, candidate)
-            if model.spectral_error(target) <= ORDER_TOLERANCE:
-                break
-        if model.largest_root >= 1:
-            raise InputError(f"the autoregressive model of order {model.order} is unstable; lower the order")
+        for count, predictor in enumerate(_predictors(covariances)):
+            if count in orders:
+                model = cls(step, covariances[: count + 1], *predictor)
+                if model.spectral_error(target) <= ORDER_TOLERANCE:
+                    break
         return model
-
-    @classmethod
-    def _solve(cls, covariances: Array, step: float, order: int) -> "Autoregression":
-        from scipy.linalg import cho_solve
-
-        size, lags = covariances.shape[1], np.abs(np.subtract.outer(np.arange(order), np.arange(order)))
-        toeplitz = covariances[lags].transpose(0, 2, 1, 3).reshape(order * size, order * size)
-        right = covariances[1 : order + 1].reshape(order * size, size)
-        try:
-            start = np.linalg.cholesky(toeplitz)
-            coefficients = cho_solve((start, True), right).T
-            return cls(step, coefficients, np.linalg.cholesky(covariances[0] - coefficients @ right), start)
-        except np.linalg.LinAlgError:
-            raise InputError(
-                f"the autoregressive model of order {order} is unstable: the target's covariances are not positive "
-                "definite. Move the points apart, lower the order, or use the harmonic method"
-            ) from None
 
     @property
     def order(self) -> int:
-        return self.coefficients.shape[1] // len(self.noise)
-
-    @cached_property
-    def largest_root(self) -> float:
-        """The model is stable when this is below 1."""
-        companion = np.eye(self.coefficients.shape[1], k=-len(self.noise))
-        companion[: len(self.noise)] = self.coefficients
-        return float(np.abs(np.linalg.eigvals(companion)).max())
+        return len(self.covariances) - 1
 
     def auto(self, frequency: Array) -> Array:
         """The model's own spectra, free of sampling error; one column per point."""
         size = len(self.noise)
         delays = np.exp(-2j * np.pi * self.step * np.outer(frequency, np.arange(1, self.order + 1)))
-        filtered = np.eye(size) - np.einsum("ikj,fk->fij", self.coefficients.reshape(size, -1, size), delays)
+        filtered = np.eye(size) - np.tensordot(delays, self.coefficients.reshape(size, -1, size), (1, 1))
         return 2 * self.step * (np.abs(np.linalg.inv(filtered) @ self.noise) ** 2).sum(axis=2)
 
     def spectral_error(self, target: Target) -> float:
-        frequency = np.geomspace(min(LOWEST_CHECKED, 0.1 / self.step), 0.25 / self.step, 80)
-        wanted = target.auto(frequency)
-        return float(np.abs(self.auto(frequency)[wanted > 0] / wanted[wanted > 0] - 1).max())
+        """The largest relative error of any point's spectrum in any octave band."""
+        low, high = min(LOWEST_CHECKED, 0.1 / self.step), 0.25 / self.step
+        edges = np.geomspace(low, high, 1 + max(1, round(np.log2(high / low))))
+        frequency = np.linspace(edges[:-1], edges[1:], 24).ravel()
+        found, wanted = (model.auto(frequency).reshape(24, -1).mean(axis=0) for model in (self, target))
+        return float(np.abs(found[wanted > 0] / wanted[wanted > 0] - 1).max())
 
     def generate(self, samples: int, seeds: Sequence[int]) -> Array:
-        """Fluctuations by seed, point and time, stationary from the first sample."""
-        size, past = self.coefficients.shape
-        series = np.empty((len(seeds), past + samples * size))
-        for row, seed in zip(series, seeds, strict=True):
-            generator = np.random.default_rng(seed)
-            row[:past] = self.start @ generator.standard_normal(past)
-            row[past:] = (generator.standard_normal((samples, size)) @ self.noise.T).ravel()
-        oldest_first = self.coefficients.reshape(size, -1, size)[:, ::-1].reshape(size, past).T.copy()
-        for at in range(past, series.shape[1], size):
-            series[:, at : at + size] += series[:, at - past : at] @ oldest_first
-        return series[:, past:].reshape(len(seeds), samples, size).transpose(0, 2, 1)
+        """Fluctuations by seed, point and time. The order grows with the record, so it is stationary from the start."""
+        size, predictors = len(self.noise), _predictors(self.covariances)
+        series = np.array([np.random.default_rng(seed).standard_normal(samples * size) for seed in seeds]).T.copy()
+        for sample in range(samples):
+            if sample <= self.order:
+                coefficients, noise = next(predictors)
+                weights = np.hstack([_oldest_first(coefficients), noise])
+            end = (sample + 1) * size
+            series[end - size : end] = weights @ series[end - weights.shape[1] : end]
+        return series.reshape(samples, size, len(seeds)).T

@@ -1,0 +1,12 @@
+# The study of Liao et al. on the real TurbSim and OpenFAST, with the parked load cases. It suits a cluster.
+version: 1
+title: The NREL 5MW parked in a typhoon
+tower:
+  turbine: nrel5mw
+  engine: openfast
+  speeds: [25, 35, 45, 57]
+  seeds: 100
+  time_step: 0.025
+  time_step_check: [0.0125, 0.025, 0.05]
+  # DLC 6.2 reaches the yaw errors at which a parked rotor is unstable, so it ends with failed runs. Add it knowingly.
+  load_cases: {turbine_class: T, cases: ["6.1", "6.3"]}
