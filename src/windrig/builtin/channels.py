@@ -38,7 +38,7 @@ def requested_channels(deck: Deck) -> list[str]:
     return names
 
 
-def channel_row(name: str, structure: "Structure") -> tuple[NDArray[np.float64], str]:
+def channel_row(name: str, structure: "Structure") -> tuple[NDArray[np.floating], str]:
     """Weights on the freedoms, the rows of `Structure.reactions` and the three wind components; and the unit."""
     name, size = _standard(name), structure.size
     row = np.zeros(size + 6 + 3 * len(structure.blades) + 3)

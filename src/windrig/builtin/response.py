@@ -63,7 +63,8 @@ class Turbine:
         return np.ascontiguousarray(expm(system * step)[: 2 * structure.size])
 
     def air_loads(self, state: Array, wind: Array) -> tuple[Array, Array]:
-        """The air's generalised forces and its loads, given displacements and velocities and the wind at each of `nodes`."""
+        """The air's generalised forces and its loads, given displacements and velocities and the wind at each of
+        `nodes`."""
         forces, loads = np.zeros(self.structure.size), np.zeros(6 + 3 * len(self.structure.blades))
         kernels.air_loads(self.tower, self.blades, NO_FIELD, 0.0, state, wind, forces, loads)
         return forces, loads
@@ -93,7 +94,8 @@ class Turbine:
 
 
 def simulate(path: Path, turbine: Turbine | None = None) -> Output:
-    """Run an `.fst` and write the `.outb` beside it. A `turbine` made from a deck that differs only in wind is reused."""
+    """Run an `.fst` and write the `.outb` beside it. A `turbine` made from a deck that differs only in wind is
+    reused."""
     deck = Deck.read(path)
     inflow = deck["InflowWind"] if deck["fst"].number("CompInflow") else None
     output = (turbine or Turbine(deck)).run(inflow, path.with_suffix(".outb"))

@@ -55,7 +55,7 @@ def check_wind_input(file: InputFile) -> None:
         raise InputError(f"{file.path}: the field needs at least 4 time steps, and at most {MAX_VALUES:,} values")
 
 
-def _mean_speed(file: InputFile, height: NDArray[np.float64]) -> NDArray[np.float64]:
+def _mean_speed(file: InputFile, height: NDArray[np.floating]) -> NDArray[np.floating]:
     speed, at = file.number("URef"), file.number("RefHt")
     if file.text("WindProfileType").upper() == "PL":
         return profiles.power_law(height, speed, at, file.number("PLExp", 0.2))
@@ -66,7 +66,7 @@ def hub_speed(file: InputFile) -> float:
     return float(_mean_speed(file, np.array(file.number("HubHt"))))
 
 
-def target_spectra(file: InputFile, frequency: NDArray[np.float64]) -> NDArray[np.float64]:
+def target_spectra(file: InputFile, frequency: NDArray[np.floating]) -> NDArray[np.floating]:
     """Columns of u, v and w; the same at every point, as in TurbSim."""
     if file.text("TurbModel").upper() == "USRINP":
         table = read_spectra(file.open("UserFile"))
@@ -83,12 +83,13 @@ def coherence_parameters(file: InputFile) -> tuple[float, float]:
     return decay, offset
 
 
-def _distinct_points(grid: Grid) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+def _distinct_points(grid: Grid) -> tuple[NDArray[np.floating], NDArray[np.int64]]:
     """The first tower point is also a grid point when the grid has a middle column."""
     index = np.arange(grid.size)
     if grid.tower_points and grid.columns % 2:
         first = grid.rows * grid.columns
-        index[first], index[first + 1 :] = grid.columns // 2, index[first:-1]
+        index[first + 1 :] -= 1
+        index[first] = grid.columns // 2
         return np.delete(grid.points(), first, axis=0), index
     return grid.points(), index
 

@@ -1,4 +1,5 @@
-"""The program that every rule starts: `python -m windrig.cli.step RULE [WILDCARD…] [--ranks N]`, in a results folder."""
+"""The program that every rule starts: `python -m windrig.cli.step RULE [WILDCARD…] [--ranks N]`, in a results
+folder."""
 
 import argparse
 import os

@@ -42,11 +42,11 @@ def run(
     """Run a study. Targets and other flags, such as -n for a dry run, go to Snakemake."""
     from windrig.cli import launch
     from windrig.study.layout import REPORT
-    from windrig.study.loading import find_study
+    from windrig.study.loading import find_site_file, find_study
 
     plan, extra = _plan(study, results, site), list(context.args)
-    if site:
-        os.environ["WINDRIG_SITE"] = str(site.resolve())
+    if site_file := find_site_file(site):
+        os.environ["WINDRIG_SITE"] = str(site_file.resolve())
     dry = bool({"-n", "--dry-run", "--dryrun"} & set(extra))
     if rerun:
         extra += ["--forcerun", *launch.rerun_targets(plan, rerun)]
@@ -110,7 +110,8 @@ def check(study: StudyArgument, results: Results = Path("results"), site: Site =
     shown = [[float(f"{v:.2g}") if isinstance(v := row.get(key), float) else v for key in keys] for row in rows]
     print_table(["subject", "case", "cells", "seeds", "ranks", "core-hours", "memory MB", "disk MB"], shown)
     print(
-        f"\nThe study is valid. In all about {totals['core_hours']:.2g} core-hours and {totals['disk_mb']:,} MB of disk."
+        f"\nThe study is valid. In all about {totals['core_hours']:.2g} core-hours and {totals['disk_mb']:,} MB of "
+        "disk."
     )
     for program, found in programs.items():
         print(f"{program}: {found}")

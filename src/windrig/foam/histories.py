@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from windrig.base.errors import InputError
 from windrig.base.files import read_text
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 FORCE_FILE = re.compile(r"(forces?)(_[\d.e+-]+)?\.dat")
 
 

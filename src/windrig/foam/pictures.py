@@ -53,7 +53,8 @@ def draw_cut(
 
 
 def draw_wall(path: Path, wall: Any, values: np.ndarray, title: str, view: str) -> bool:
-    """A 3-D view of a wall; False where there is no OpenGL. It runs apart, since VTK then crashes rather than raises."""
+    """A 3-D view of a wall; False where there is no OpenGL. It runs apart, since VTK then crashes rather than
+    raises."""
     shown = wall.copy()
     shown.clear_data()
     shown.cell_data[title] = values

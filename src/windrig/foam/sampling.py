@@ -15,7 +15,7 @@ from windrig.foam.install import OpenFoam
 from windrig.foam.mesh_dicts import WALL, Point
 from windrig.foam.times import parts, remove
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 WALL_SURFACE = {"type": "patch", "patches": [WALL], "interpolate": False}
 
 

@@ -15,7 +15,7 @@ MAX_SURFACE_BYTES = 1_000_000_000
 
 @dataclass(frozen=True)
 class Triangles:
-    points: NDArray[np.float64]
+    points: NDArray[np.floating]
     faces: NDArray[np.int64]
 
     @classmethod

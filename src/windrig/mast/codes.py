@@ -151,7 +151,7 @@ def iec_solidity_range(flat: bool) -> tuple[float, float]:
     return 0.1, 0.5 if flat else 0.3
 
 
-def iec_deficit(thrust: float, distance: ArrayLike, iec: Iec | None = None) -> NDArray[np.float64]:
+def iec_deficit(thrust: float, distance: ArrayLike, iec: Iec | None = None) -> NDArray[np.floating]:
     """Fractional speed deficit on the upstream centre line, `distance` leg distances from the centre."""
     a, b, c = (iec or Iec()).deficit
     return (a * thrust**2 + b * thrust) * (1 / np.asarray(distance, dtype=float) - c)

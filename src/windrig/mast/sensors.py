@@ -16,6 +16,7 @@ from windrig.mast.solved import Row, Solved, along
 from windrig.mast.structure import stretch_at
 
 DIRECTIONS = np.arange(0, 360, 1.0)
+CHECKS = ("mast_limit", "boom_limit", "diameter_rule")
 ONE_ORIENTATION = "one mast orientation"
 
 
@@ -99,7 +100,8 @@ def _verdict(worst: float, uncertainty: float, limit: float) -> str:
 
 def sensor_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, list[Row]]:
     """`relative` is the mesh uncertainty of a distortion, as a fraction of it; NaN if unknown."""
-    iec, summary, corrections = solved.plan.settings.codes.iec, [], []
+    iec, corrections = solved.plan.settings.codes.iec, []
+    summary: list[Row] = []
     for sensor in solved.plan.settings.sensors:
         curves = _curves(solved, sensor)
         if not curves:
@@ -121,14 +123,12 @@ def sensor_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, li
                     sensor.boom_direction + np.array([offsets.min(), offsets.max()])
                 ) % 360
             summary.append(row | _mounting(sensor, iec) | {"flags": flags})
-    failing = [
-        row["sensor"] for row in summary if any(str(value).startswith("fail") for value in list(row.values())[2:-1])
-    ]
+    failing = [row["sensor"] for row in summary if any(row.get(check, "").startswith("fail") for check in CHECKS)]
     if summary:
         worst_row = max(summary, key=lambda row: np.nan_to_num(row["worst_distortion"]))
-        worst = plus_minus(100 * worst_row["worst_distortion"], 100 * worst_row["worst_distortion_uncertainty"], "%")
+        shown = plus_minus(100 * worst_row["worst_distortion"], 100 * worst_row["worst_distortion_uncertainty"], "%")
         verdict = f"fail: {some_of(list(dict.fromkeys(failing)))}" if failing else "all evaluated sensors pass"
-        notes.answer("Sensor distortion", f"Largest outside the wake: {worst}, at '{worst_row['sensor']}'.", verdict)
+        notes.answer("Sensor distortion", f"Largest outside the wake: {shown}, at '{worst_row['sensor']}'.", verdict)
     return {"sensors": summary, "corrections": corrections}
 
 
@@ -146,7 +146,8 @@ def shortest(distortion: Array, limit: float) -> float:
 
 
 def boom_table(solved: Solved, relative: float, notes: Notes) -> list[Row]:
-    plan, mast, rows = solved.plan, solved.plan.settings, []
+    plan, mast = solved.plan, solved.plan.settings
+    rows: list[Row] = []
     body, iec = plan.studied, mast.codes.iec
     if body.whole or not (runs := solved.orientations(body)):
         return []

@@ -55,7 +55,8 @@ def with_wra(mast: MastSettings) -> MastSettings:
 
 
 def _read_mast(properties: dict[str, Any], stacked: bool) -> dict[str, Any]:
-    """The lowest section's sizes and, if `stacked`, the segments: one section repeats, several go from the ground up."""
+    """The lowest section's sizes and, if `stacked`, the segments: one section repeats, several go from the ground
+    up."""
     kind, total = properties.get("mast_geometry_id"), properties.get("mast_height_m")
     found: dict[str, Any] = {"shape": SHAPES.get(kind or ""), "height": total if stacked else None}
     segments: list[dict[str, Any]] = []

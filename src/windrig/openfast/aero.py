@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from windrig.base.errors import InputError
 from windrig.openfast.inputs import InputFile
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ class Grid:
     def size(self) -> int:
         return self.rows * self.columns + self.tower_points
 
-    def points(self) -> NDArray[np.float64]:
+    def points(self) -> NDArray[np.floating]:
         """y and z of every point."""
         y, z = np.meshgrid((np.arange(self.columns) - (self.columns - 1) / 2) * self.dy, np.arange(self.rows) * self.dz)
         tower = np.column_stack([np.zeros(self.tower_points), -self.dz * np.arange(self.tower_points)])
@@ -64,11 +64,11 @@ class WindField:
     periodic: bool
     packed: NDArray[np.int16]
     """Time, point, component."""
-    scale: NDArray[np.float64]
-    offset: NDArray[np.float64]
+    scale: NDArray[np.floating]
+    offset: NDArray[np.floating]
     description: str
 
-    def velocity(self, points: int | slice | list[int] = slice(None)) -> NDArray[np.float64]:
+    def velocity(self, points: int | slice | list[int] = slice(None)) -> NDArray[np.floating]:
         """m/s, by time, point and component."""
         return (self.packed[:, points] - self.offset) / self.scale
 

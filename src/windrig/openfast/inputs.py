@@ -130,7 +130,7 @@ class InputFile:
         words = [TOKEN.search(line) for line in self.lines[first : first + count]]
         return [word[0].strip("\"'") for word in words if word]
 
-    def rows(self, count_key: str) -> NDArray[np.float64]:
+    def rows(self, count_key: str) -> NDArray[np.floating]:
         """The first table of numbers below `count_key`, which gives its length."""
         count, rows = int(self.number(count_key)), []
         for line in self.lines[self.entry(count_key).line + 1 :]:
@@ -144,7 +144,7 @@ class InputFile:
                 return np.array([row[:width] for row in rows])
         raise InputError(f"{self.path}: {count_key} is {count}, but its table has {len(rows)} rows")
 
-    def table(self, count_key: str, *columns: str) -> list[NDArray[np.float64]]:
+    def table(self, count_key: str, *columns: str) -> list[NDArray[np.floating]]:
         """Columns by their headings, since versions differ in which they have."""
         rows = self.rows(count_key)
         for line in self.lines[self.entry(count_key).line + 1 :]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from windrig.base.errors import InputError, nearest
 from windrig.base.files import decode, read_bytes, replacing
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 WITH_TIME, UNCOMPRESSED, NAME_LENGTH = 1, 3, 4
 
 
@@ -41,7 +41,7 @@ class Output:
     def write(self) -> None:
         """As OpenFAST does by default: 16-bit values, scaled per channel. The time step must be even."""
         low, span = self.values.min(axis=0), np.ptp(self.values, axis=0)
-        scale = np.where(span > 1e-30, 65000 / np.maximum(span, np.maximum(1e-4 * np.abs(low), 1e-30)), 1).astype("<f4")
+        scale = (65000 / np.maximum(span, np.maximum(1e-4 * np.abs(low), 1e-20))).astype("<f4")
         offset = (-32500 - scale * low).astype("<f4")
         width, text = max(10, *map(len, self.names)), self.description.encode()
         step = self.time[1] - self.time[0] if len(self.time) > 1 else 0

@@ -46,7 +46,7 @@ def grid_of(file: InputFile) -> Grid:
     return Grid(rows, columns, dz, width / max(columns - 1, 1), bottom, below + 1 if below > 0 else 0)
 
 
-def spectra_text(frequency: NDArray[np.float64], spectra: NDArray[np.float64]) -> str:
+def spectra_text(frequency: NDArray[np.floating], spectra: NDArray[np.floating]) -> str:
     """The file that `TurbModel "USRINP"` reads; `spectra` has one column per component, in m²/s."""
     head = ["-------- User-defined spectra --------", "Written by windrig.", "-" * 38, f"{len(frequency)} NumUSRf -"]
     head += [f"1.0 SpecScale{i} -" for i in (1, 2, 3)] + ["-" * 38, "f u v w", "(Hz) (m^2/s) (m^2/s) (m^2/s)", "-" * 38]
@@ -54,7 +54,7 @@ def spectra_text(frequency: NDArray[np.float64], spectra: NDArray[np.float64]) -
     return "\n".join([*head, *(" ".join(f"{value:.7e}" for value in row) for row in rows)]) + "\n"
 
 
-def read_spectra(file: InputFile) -> NDArray[np.float64]:
+def read_spectra(file: InputFile) -> NDArray[np.floating]:
     """Rows of frequency and the three spectra."""
     rows = file.rows("NumUSRf")[:, :4] * [1, *(to_number(file.text(f"SpecScale{i}")) for i in (1, 2, 3))]
     return rows[np.argsort(rows[:, 0])]

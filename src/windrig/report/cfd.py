@@ -24,7 +24,10 @@ def independence(section: Section, subject: str, plotted: tuple[str, ...]) -> No
         "second-order scheme cannot support gets a safety factor of 3 in place of 1.25. The ± is the GCI band of the "
         "finest mesh plus its iterative error."
     )
-    caption = "Values against cell count. The bar is the finest mesh's uncertainty, and the dashed line the extrapolated value."
+    caption = (
+        "Values against cell count. The bar is the finest mesh's uncertainty, and the dashed line the extrapolated "
+        "value."
+    )
     with section.figure(f"{subject}_grids", caption, len(plotted), xscale="log") as panels:
         for axes, quantity in zip(panels, plotted, strict=True):
             scale = 100 if is_fraction(quantity) else 1
@@ -57,7 +60,10 @@ def cases(section: Section, subject: str, pictures: list[Path]) -> None:
         f"Trimmed hexahedra with prism layers, and Spalding's wall function, which holds at any y+. The y+ figures are "
         f"weighted by area. Each case opens in ParaView from {subject}/cases/CASE/case.foam."
     )
-    columns = "case status cells y_plus_target y_plus_mean y_plus_p05 y_plus_p95 layer_coverage layers_mean iterations force_change core_hours flags"
+    columns = (
+        "case status cells y_plus_target y_plus_mean y_plus_p05 y_plus_p95 layer_coverage layers_mean iterations "
+        "force_change core_hours flags"
+    )
     section.table(name, columns, "Every case.")
     section.table(f"{subject}_edits", "case file text", "Dictionaries edited by hand, against the generated ones.")
     flags = dict(zip(section[name].case, section[name]["flags"].fillna(""), strict=True))

@@ -58,7 +58,8 @@ def settings_table(sides: list[Side]) -> pd.DataFrame:
 
 
 def _cheapest(result: Row, grids: pd.DataFrame, tolerance: float) -> str:
-    """The coarsest mesh from which on every mesh's error band (the finest's, plus the distance to it) is within tolerance."""
+    """The coarsest mesh from which on every mesh's error band (the finest's, plus the distance to it) is within
+    tolerance."""
     good = (grids.value - result["value"]).abs() + result["uncertainty"] <= tolerance * abs(result["value"])
     passing = grids[good[::-1].cummin()[::-1]]
     return str(passing.case.iloc[0]) if len(passing) and result["verdict"] != "diverging" else "none"
@@ -96,7 +97,10 @@ def ensemble_table(sides: list[Side]) -> pd.DataFrame:
                 ("mean", "deviation", "maximum", "gust_factor") if row["channel"] in ENSEMBLE_CHANNELS else ()
             ):
                 if not math.isnan(row[statistic]):
-                    case = f"{row['wind']}, {row['speed_m_s']:g} m/s, yaw {row['yaw_deg']:g}°, azimuth {row['azimuth_deg']:g}°"
+                    case = (
+                        f"{row['wind']}, {row['speed_m_s']:g} m/s, yaw {row['yaw_deg']:g}°, azimuth "
+                        f"{row['azimuth_deg']:g}°"
+                    )
                     entry = {
                         "case": case,
                         "quantity": f"{row['channel']} {statistic}",
@@ -176,7 +180,10 @@ def _meshes(section: Section, tolerance: float) -> None:
             axes.set(xlabel="million cells", ylabel=heading(rows.quantity.iloc[0]).replace(" (%)", ""))
     columns = "quantity side study cells value order extrapolated gci verdict difference comparison flags"
     section.table("meshes", columns, "On each side's finest mesh.")
-    caption = f"Wall resolution of the finest mesh, the whole series' cost, and the cheapest mesh within {100 * tolerance:g} %."
+    caption = (
+        "Wall resolution of the finest mesh, the whole series' cost, and the cheapest mesh within "
+        f"{100 * tolerance:g} %."
+    )
     section.table("meshes", "quantity side study y_plus_mean layer_coverage core_hours cheapest_mesh", caption)
 
 

@@ -93,7 +93,7 @@ def show_table(frame: pd.DataFrame, columns: str, caption: str, source: str) -> 
     """`columns` are names separated by spaces. Those that are absent or empty are left out."""
     common = ""
     if "flags" in frame and len(frame) > 1:
-        each = [text.split("; ") if text else [] for text in frame["flags"].fillna("").astype(str)]
+        each: list[list[str]] = [text.split("; ") if text else [] for text in frame["flags"].fillna("").astype(str)]
         shared = [flag for flag in each[0] if all(flag in flags for flags in each)]
         common = "; ".join(shared)
         frame = frame.assign(flags=["; ".join(flag for flag in flags if flag not in shared) or None for flags in each])
@@ -111,6 +111,8 @@ def show_table(frame: pd.DataFrame, columns: str, caption: str, source: str) -> 
             elif bands and isinstance(value, int | float):
                 cells.append(_banded(scale * value, scale * (bands[0] or math.nan)))
             else:
-                cells.append(number(scale * value if scale > 1 else value, 5 if name in ("rpm", "pitch_deg") else 3))
+                cells.append(
+                    number(round(scale * value, 2) if scale > 1 else value, 5 if name in ("rpm", "pitch_deg") else 3)
+                )
         rows.append(cells)
     return Table(caption, source, [heading(name) for name in names], rows, max(0, len(frame) - MAX_ROWS), common)

@@ -12,7 +12,7 @@ from windrig.foam.histories import mean_loads, read_forces
 from windrig.tables.numbers import looks_numeric
 from windrig.tables.reader import read_table
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 CELLS = ("cells", "n_cells", "ncells", "cell_count")
 
 

@@ -21,7 +21,8 @@ STUDIES = {
 def fill(section: Section, pictures: list[Path]) -> None:
     section.text(
         "Steady RANS in OpenFOAM. A section is one bay between symmetry planes, which stands for an endless mast; its "
-        "speeds are read half-way up the bay. C_T is the drag per metre over the dynamic pressure and the leg distance L."
+        "speeds are read half-way up the bay. C_T is the drag per metre over the dynamic pressure and the leg "
+        "distance L."
     )
     section.table(
         "mast_sections",
@@ -87,7 +88,8 @@ def _flow(section: Section) -> None:
     section.table(
         "mast_booms",
         columns,
-        "The shortest distance from the mast's centre that passes in every wind of the sector. The ± is from mesh and domain.",
+        "The shortest distance from the mast's centre that passes in every wind of the sector. The ± is from mesh "
+        "and domain.",
     )
     if section.has("mast_profile"):
         with section.figure(
@@ -102,11 +104,20 @@ def _sensors(section: Section) -> None:
     if not section.has("mast_sensors"):
         return
     section.subheading("Sensors")
-    columns = "sensor source height_m distance_m worst_distortion mast_limit wake_from_deg wake_to_deg boom_distortion boom_limit boom_diameters_above diameter_rule flags"
-    caption = "Distortion outside the wake sector, which is to be discarded. The boom's share is a potential-flow estimate; a whole-mast run includes it."
+    columns = (
+        "sensor source height_m distance_m worst_distortion mast_limit wake_from_deg wake_to_deg boom_distortion "
+        "boom_limit boom_diameters_above diameter_rule flags"
+    )
+    caption = (
+        "Distortion outside the wake sector, which is to be discarded. The boom's share is a potential-flow "
+        "estimate; a whole-mast run includes it."
+    )
     section.table("mast_sensors", columns, caption)
     sensors = list(section["mast_corrections"].groupby("sensor", sort=False))[:MAX_PANELS]
-    caption = "Distortion in percent against the direction that the wind comes from, cut off at ±3 %. The file has the correction factors."
+    caption = (
+        "Distortion in percent against the direction that the wind comes from, cut off at ±3 %. The file has the "
+        "correction factors."
+    )
     with section.figure(
         "mast_corrections", caption, len(sensors), projection="polar", theta_direction=-1, theta_offset=np.pi / 2
     ) as panels:
@@ -126,8 +137,14 @@ def _loads(section: Section) -> None:
         return
     section.subheading("Wind load")
     totals = section["mast_load_totals"]
-    columns = "speed_m_s source force_N_per_m force_N moment_N_m epsilon_force epsilon_moment y_plus_correction corrected_force_N flags"
-    caption = "Load along the wind, with ε = (code − CFD) / CFD. DNV's is for a face square to the wind. The correction is the drag at the lowest y+ over the baseline's."
+    columns = (
+        "speed_m_s source force_N_per_m force_N moment_N_m epsilon_force epsilon_moment y_plus_correction "
+        "corrected_force_N flags"
+    )
+    caption = (
+        "Load along the wind, with ε = (code − CFD) / CFD. DNV's is for a face square to the wind. The correction "
+        "is the drag at the lowest y+ over the baseline's."
+    )
     section.table("mast_load_totals", columns, caption, totals.assign(source=totals.source.map(SOURCES)))
     if section.has("mast_loads"):
         speeds = list(section["mast_loads"].groupby("speed_m_s"))[:MAX_PANELS]
@@ -163,9 +180,13 @@ def _studies(section: Section) -> None:
                 axes.plot(group.setting.astype(str).str.removesuffix(".0"), group.thrust_coefficient, "o")
                 axes.set(xlabel=STUDIES[name], ylabel="C_T", ylim=(0, 1.15 * rows.thrust_coefficient.fillna(0.1).max()))
                 axes.tick_params(axis="x", labelrotation=25 * (name in ("turbulence_model", "domain")))
-    columns = "study setting cells y_plus_mean drag_N_per_m thrust_coefficient thrust_change deficit_3L side_speed_up_3L sensor_change force_change flags"
+    columns = (
+        "study setting cells y_plus_mean drag_N_per_m thrust_coefficient thrust_change deficit_3L side_speed_up_3L "
+        "sensor_change force_change flags"
+    )
     section.table(
         "mast_studies",
         columns,
-        "Each variation against the baseline. The sensor change is the largest among the sensors, in points of speed ratio.",
+        "Each variation against the baseline. The sensor change is the largest among the sensors, in points of "
+        "speed ratio.",
     )

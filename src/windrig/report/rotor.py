@@ -14,14 +14,18 @@ METHODS = {"bem": "BEM", "mrf": "MRF", "sliding": "sliding mesh"}
 def fill(section: Section, pictures: list[Path]) -> None:
     section.text(
         "Blade-element momentum (BEM) has tip and hub loss, in axial flow without cone, tilt or shear. CFD is of the "
-        "rotor and its hub alone: steady in a rotating frame (MRF), or turning in time on a sliding mesh. Positive torque drives."
+        "rotor and its hub alone: steady in a rotating frame (MRF), or turning in time on a sliding mesh. Positive "
+        "torque drives."
     )
     _curves(section)
     columns = (
         "method pitch_deg speed_m_s rpm tip_speed_ratio power_W power_coefficient electrical_power_W proposed_rpm flags"
     )
     section.table("rotor_best", columns, "The maximum-power curve, and the rotor speeds that BEM proposes for CFD.")
-    columns = "case tip_speed_ratio torque_N_m bem_torque_N_m thrust_N power_W power_coefficient electrical_power_W ami_weight_min flags"
+    columns = (
+        "case tip_speed_ratio torque_N_m bem_torque_N_m thrust_N power_W power_coefficient electrical_power_W "
+        "ami_weight_min flags"
+    )
     section.table("rotor_cases", columns, "CFD results.")
     columns = "source speed_m_s rpm pitch_deg reference_torque_N_m method case torque_N_m difference flags"
     section.table("rotor_reference", columns, "Against published points.")
@@ -116,7 +120,8 @@ def _field(section: Section) -> None:
     label = section["rotor_field_filters"].data.iloc[0]
     section.subheading(f"Field data ({label})")
     section.text(
-        "Shaft power is the logger's over the drivetrain's efficiency. The free wind follows from the nacelle anemometer by momentum theory, and is normalised to the study's density."
+        "Shaft power is the logger's over the drivetrain's efficiency. The free wind follows from the nacelle "
+        "anemometer by momentum theory, and is normalised to the study's density."
     )
     section.table(
         "rotor_field_filters",

@@ -48,7 +48,8 @@ def _site(section: Section) -> None:
     section.table(
         "site_classes",
         "turbine_class averaging_time_s site_m_s class_m_s verdict",
-        "The IEC classes at the hub, on equal averaging times. Their limits were not checked against the standard's text.",
+        "The IEC classes at the hub, on equal averaging times. Their limits were not checked against the "
+        "standard's text.",
     )
     with section.figure("site_models", "The spectra at the hub, each at its own intensity.", xscale="log") as (axes,):
         for name, rows in section["site_models"].groupby("spectrum", sort=False):
@@ -109,7 +110,10 @@ def _checks(section: Section, chosen: pd.DataFrame) -> None:
                 axes.plot(curve.frequency_Hz, curve[wanted], "k-", linewidth=0.7)
                 plot(axes, curve, "frequency_Hz", found, "ox+^"[number % 4], label=f"{method}, {height:g} m")
             axes.set(title=title, yscale="log" if rows is auto else "linear")
-    columns = "method height_m target_variance_m2_s2 share_below_band share_above_band band_variance_m2_s2 variance_m2_s2 difference"
+    columns = (
+        "method height_m target_variance_m2_s2 share_below_band share_above_band band_variance_m2_s2 "
+        "variance_m2_s2 difference"
+    )
     section.table(
         "site_variance",
         columns,

@@ -39,7 +39,8 @@ def fill(section: Section, _pictures: list[Path]) -> None:
         moments = cases[cases.channel == "TwrBsM"]
         with section.figure(
             "tower_load_cases",
-            f"Design base moment against yaw error, engine {cases.engine.iloc[0]}. Crosses mark conditions with failed runs.",
+            f"Design base moment against yaw error, engine {cases.engine.iloc[0]}. Crosses mark conditions with "
+            "failed runs.",
         ) as (axes,):
             for (name, azimuth), rows in moments.groupby(["load_case", "azimuth_deg"]):
                 plot(axes, rows, "yaw_deg", "design_load", "o-", label=f"{name}, azimuth {azimuth:g}°")
@@ -52,7 +53,8 @@ def fill(section: Section, _pictures: list[Path]) -> None:
             section.table(
                 "tower_governing_loads",
                 columns,
-                "Governing loads: the mean of the seeds' extremes times the safety factor, and the run with the largest extreme.",
+                "Governing loads: the mean of the seeds' extremes times the safety factor, and the run with the "
+                "largest extreme.",
                 governing,
             )
 
@@ -63,7 +65,8 @@ def _gust_factors(section: Section) -> None:
         return
     section.subheading("Gust response factor")
     section.text(
-        "'paper' is the formula of Liao et al.: one mode, with the whole drag at the tower's top. 'spectral' is derived "
+        "'paper' is the formula of Liao et al.: one mode, with the whole drag at the tower's top. 'spectral' is "
+        "derived "
         "from the deck, with its modes, aerodynamic damping and the wind's coherence, and nothing fitted."
     )
     first = factors[factors.wind == factors.wind.iloc[0]].sort_values("speed_m_s")
@@ -83,7 +86,10 @@ def _gust_factors(section: Section) -> None:
             if len(published):
                 known = published[(published.quantity == column) & (published.model == "simulated")]
                 axes.plot(known.speed_m_s, known.published, "kx", label="Liao et al., OpenFAST")
-    columns = "wind speed_m_s model engine mean_m maximum_m fluctuation_m gust_factor mean_difference gust_factor_difference background_share damping flags"
+    columns = (
+        "wind speed_m_s model engine mean_m maximum_m fluctuation_m gust_factor mean_difference "
+        "gust_factor_difference background_share damping flags"
+    )
     section.table("tower_gust_factors", columns, "Simulated and analytic; the differences are from the simulation.")
     if len(paper := first[first.model == "paper"]):
         with section.figure(
@@ -103,7 +109,10 @@ def _gust_factors(section: Section) -> None:
             paper,
         )
     if len(published):
-        caption = "The paper's tables 2 and 3 rebuilt. It does not give its turbulence, shear, drag or modal mass, and the stock deck does not reproduce its means; nothing was tuned towards them."
+        caption = (
+            "The paper's tables 2 and 3 rebuilt. It does not give its turbulence, shear, drag or modal mass, and "
+            "the stock deck does not reproduce its means; nothing was tuned towards them."
+        )
         rows = published.dropna(subset="published").sort_values(["model", "quantity", "speed_m_s"])
         section.table(
             "tower_published", "model engine quantity speed_m_s value published difference flags", caption, rows
@@ -116,9 +125,16 @@ def _statistics(section: Section) -> None:
     section.subheading("Statistics over the seeds")
     table = _scaled(section["tower_statistics"], "offset", "mean", "deviation", "maximum", "equivalent_load")
     table = table[~table.channel.str.match(STANDARD_CHANNELS)].sort_values("speed_m_s", ascending=False, kind="stable")
+    table = table.assign(offset=table.offset.mask(table.offset.abs() < 1e-3 * table.deviation, 0))
     varying = " ".join(name for name in ("wind", "yaw_deg", "azimuth_deg") if table[name].nunique() > 1)
-    columns = f"engine speed_m_s {varying} channel unit seeds offset mean deviation maximum gust_factor equivalent_load seeds_needed flags"
-    caption = "G is left out where the mean is near zero. The equivalent load is the range that does the same fatigue damage at 1 Hz. The seeds needed are for the maximum."
+    columns = (
+        f"engine speed_m_s {varying} channel unit seeds offset mean deviation maximum gust_factor equivalent_load "
+        "seeds_needed flags"
+    )
+    caption = (
+        "G is left out where the mean is near zero. The equivalent load is the range that does the same fatigue "
+        "damage at 1 Hz. The seeds needed are for the maximum."
+    )
     section.table("tower_statistics", columns, caption, table)
     name = table.condition.iloc[0]
     runs, extremes, convergence = section["tower_runs"], section["tower_extremes"], section["tower_seed_convergence"]
@@ -173,7 +189,8 @@ def _comparisons(section: Section) -> None:
         rows = section["tower_spectrum_comparison"]
         with section.figure(
             "tower_spectrum_comparison",
-            f"Change from {rows.against.iloc[0]} on shared seeds, engine {rows.engine.iloc[0]}. '_equal' is at equal intensity.",
+            f"Change from {rows.against.iloc[0]} on shared seeds, engine {rows.engine.iloc[0]}. '_equal' is at "
+            "equal intensity.",
             2,
         ) as panels:
             for axes, (quantity, group) in zip(panels, rows.groupby("quantity", sort=False), strict=True):
@@ -195,7 +212,10 @@ def _comparisons(section: Section) -> None:
         columns = (
             "speed_m_s wind channel statistic unit value openfast_alone builtin openfast_runs openfast_runs_saved flags"
         )
-        caption = "The builtin ensemble, corrected by its mean difference from OpenFAST in the same wind fields. That is an unbiased estimate of OpenFAST in those fields."
+        caption = (
+            "The builtin ensemble, corrected by its mean difference from OpenFAST in the same wind fields. That is "
+            "an unbiased estimate of OpenFAST in those fields."
+        )
         section.table("tower_control_variates", columns, caption, rows)
     section.table(
         "tower_time_steps",

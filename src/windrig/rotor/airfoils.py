@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from windrig.base.errors import InputError
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 X = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2
 NACA = re.compile(r"naca[ _-]?(\d)(\d)(\d\d)", re.IGNORECASE)
 

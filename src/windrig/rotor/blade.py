@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
@@ -76,7 +77,7 @@ def load_blade(rotor: RotorSettings, folder: Path) -> Blade:
 
 def read_stations(path: Path) -> list[Station]:
     table = read_table(path, ["chord", "chord_m"])
-    columns = {
+    columns: dict[str, Any] = {
         "radius": table.numbers("radius", "radius_m", "r", "r_m", units=LENGTHS),
         "chord": table.numbers("chord", "chord_m", units=LENGTHS),
         "twist": table.numbers("twist", "twist_deg", units=ANGLES),

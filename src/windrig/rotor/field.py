@@ -51,7 +51,7 @@ def free_wind(
 
 def efficiency(rotor: RotorSettings, rpm: ArrayLike) -> Array:
     """Of the drivetrain; held at the table's ends, and 1 without a table."""
-    return np.asarray(np.interp(rpm, *np.array(rotor.drivetrain or [(0, 1)]).T))
+    return np.asarray(np.interp(np.asarray(rpm, dtype=float), *np.array(rotor.drivetrain or [(0, 1)]).T))
 
 
 @dataclass(frozen=True)

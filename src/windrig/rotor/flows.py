@@ -26,7 +26,8 @@ def _with_side(files: Files) -> Files:
 
 
 def mrf_files(flow: Flow, omega: float, interfaces: tuple[str, ...], iterations: int, write_every: int) -> Files:
-    """The frame turns in a sphere round the rotor; in the large cells further out, its Coriolis term would be unstable."""
+    """The frame turns in a sphere round the rotor; in the large cells further out, its Coriolis term would be
+    unstable."""
     # MRF takes an AMI patch for a turning wall unless it is listed here.
     frame = {"active": True, "nonRotatingPatches": interfaces, **AXIS, "omega": omega}
     zones = {"rotating": {"cellZone": "rotating", **frame}}

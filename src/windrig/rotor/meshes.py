@@ -113,7 +113,7 @@ class RotorMesh:
     def _refined_cells(self) -> int:
         blade, share = self.blade, 1 / self.copies / self.rotor.mesh.span_stretch
         span = (blade.tip - blade.hub_radius) * blade.count
-        area = 2.1 * blade.count * np.trapezoid(blade.chord, blade.radius) + 17 * blade.hub_radius**2
+        area = 2.1 * blade.count * float(np.trapezoid(blade.chord, blade.radius)) + 17 * blade.hub_radius**2
         cells = sum(
             np.pi * (outer**2 - inner**2) * (end - start) * (2 * blade.tip / self.cell(level)) ** 3
             for start, end, inner, outer, level in WAKES

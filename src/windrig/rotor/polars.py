@@ -50,7 +50,7 @@ def computed_polar(shape: Airfoil, reynolds: float) -> Polar:
     check_neuralfoil()
     import aerosandbox
 
-    alpha = np.unique(np.concatenate([np.arange(-180, 181, 5), np.arange(-15, 25, 0.5)]))
+    alpha = np.unique(np.concatenate([np.arange(-180.0, 181, 5), np.arange(-15, 25, 0.5)]))
     airfoil = aerosandbox.Airfoil("section", coordinates=shape.outline())
     result = airfoil.get_aero_from_neuralfoil(alpha=alpha, Re=reynolds, model_size="xlarge")
     return Polar(alpha, *(np.asarray(result[name], dtype=float) for name in ("CL", "CD", "CM")))

@@ -64,7 +64,7 @@ def _performance(plan: RotorPlan, speed: float, rpm: float, pitch: float, torque
 
 def _case(plan: RotorPlan, run: Run, result: Row) -> Row:
     rotor = plan.settings
-    row = {"case": run.name, "method": run.method, "turbulence_model": run.model, "mesh_level": run.level}
+    row: Row = {"case": run.name, "method": run.method, "turbulence_model": run.model, "mesh_level": run.level}
     row |= {"step_deg": run.step if run.method == "sliding" else math.nan}
     row |= _performance(
         plan, run.speed, run.rpm, run.pitch, result.get("torque", math.nan), result.get("thrust", math.nan)

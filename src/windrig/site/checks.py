@@ -10,8 +10,8 @@ from windrig.wind.profiles import Array
 from windrig.wind.synthesis import LOWEST_CHECKED, Target
 
 Row = dict[str, Any]
-MIN_BAND_LINES = 10
-"""With 100 seeds, ten lines bring a band's sampling error to about 3 %."""
+MIN_BAND_LINES = 20
+"""With 100 seeds, twenty lines bring a band's sampling error to about 2 %, well inside the tolerances."""
 
 
 def band_edges(step: float, samples: int) -> Array:

@@ -50,7 +50,10 @@ def tabulate(plan: SitePlan) -> dict[str, Any]:
     top = max(
         (row for row in tables["peak_summary"] if row["method"] == site.methods[0]), key=lambda row: row["height_m"]
     )
-    text = f"{plus_minus(top['peak_m_s'], top['peak_m_s_ci95'], 'm/s')} on average at {top['height_m']:g} m in {site.duration:g} s"
+    text = (
+        f"{plus_minus(top['peak_m_s'], top['peak_m_s_ci95'], 'm/s')} on average at {top['height_m']:g} m in "
+        f"{site.duration:g} s"
+    )
     text += f"; nine seeds in ten lie from {top['peak_p05_m_s']:.1f} to {top['peak_p95_m_s']:.1f} m/s."
     notes.answer("Peak wind", text, "an instantaneous speed: do not compare it with a class's 10-minute V_ref")
     notes.warn(
@@ -79,8 +82,10 @@ def _profile(plan: SitePlan, notes: Notes) -> list[Row]:
     if site.exponent is not None and abs(worst["log_law_m_s"] / worst["power_law_m_s"] - 1) > PROFILE_MISMATCH:
         notes.warn(
             "α and z0",
-            f"α = {site.exponent:g} and z0 = {plan.roughness:g} m disagree: at {worst['height_m']:g} m the power law gives "
-            f"{worst['power_law_m_s']:.2f} m/s and the log law {worst['log_law_m_s']:.2f}. That z0 goes with α = {plan.matching_exponent:.3f}.",
+            f"α = {site.exponent:g} and z0 = {plan.roughness:g} m disagree: at {worst['height_m']:g} m the power "
+            "law gives "
+            f"{worst['power_law_m_s']:.2f} m/s and the log law {worst['log_law_m_s']:.2f}. That z0 goes with α = "
+            f"{plan.matching_exponent:.3f}.",
         )
     return rows
 
@@ -98,7 +103,7 @@ def _classes(plan: SitePlan, notes: Notes) -> list[Row]:
                 "site_m_s": speed,
             }
             rows.append(row | {"class_m_s": limit, "verdict": "within" if speed <= limit else "exceeded"})
-    fitting = [
+    fitting: list[Any] = [
         a["turbine_class"]
         for a, b in zip(rows[::2], rows[1::2], strict=True)
         if a["verdict"] == b["verdict"] == "within"
@@ -134,7 +139,8 @@ def _check(plan: SitePlan, method: str, spectra: list[Row], notes: Notes) -> Row
         if row["model_error"] > ORDER_TOLERANCE:
             notes.warn(
                 method,
-                f"At order {model.order} the model's own spectra are up to {100 * row['model_error']:.0f} % from the target.",
+                f"At order {model.order} the model's own spectra are up to {100 * row['model_error']:.0f} % from "
+                "the target.",
             )
     if worst > tolerance:
         text = f"A band of the spectra lies {100 * worst:.0f} % from its target, past {100 * tolerance:g} %"

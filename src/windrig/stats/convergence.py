@@ -13,7 +13,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from windrig.base.errors import InputError
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 FORMAL_ORDER = 2.0
 ASYMPTOTIC = (0.5, 2.1)
 """Observed orders that a second-order scheme can support."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 Statistic = Callable[[Array], Array]
 """A function of the seed means, which lie along the last axis."""
 RESAMPLES = 2000
@@ -76,5 +76,5 @@ def gumbel_quantile(maxima: Array, probability: float) -> Estimate:
         return location - scale * math.log(-math.log(probability))
 
     location, scale = gumbel_fit(maxima)
-    resampled = np.random.default_rng(0).gumbel(location, max(scale, 0), (RESAMPLES, len(maxima)))
+    resampled = np.random.default_rng(0).gumbel(float(location), max(float(scale), 0), (RESAMPLES, len(maxima)))
     return Estimate(float(quantile(maxima)), float(stdtrit(len(maxima) - 1, 0.975) * quantile(resampled).std()))

@@ -24,7 +24,7 @@ class Independence:
 
     def add(self, study: str, quantity: str, cases: list[Row], iterative_errors: list[float]) -> None:
         """`cases` are rows of a subject's case table, with `quantity` among their columns."""
-        usable = [
+        usable: list[Row] = [
             {"study": study, "quantity": quantity, **{key: case[key] for key in CARRIED}}
             | {"value": case[quantity], "iterative_error": error}
             for case, error in zip(cases, iterative_errors, strict=True)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 
 
 def cross_spectrum(
@@ -13,7 +13,9 @@ def cross_spectrum(
 ) -> tuple[Array, NDArray[np.complex128]]:
     """The one-sided cross-periodogram along the last axis, without the line at zero; windowed unless `periodic`."""
     count = first.shape[-1]
-    window = np.ones(count) if periodic else np.hanning(count + 1)[:-1]
+    # Tukey's window over a tenth of each end stops leakage, and wastes less of the record than Hann's.
+    from_end = np.minimum(np.arange(count), count - np.arange(count)) / (0.1 * count)
+    window = np.ones(count) if periodic else np.sin(np.pi / 2 * np.minimum(from_end, 1)) ** 2
     a, b = (np.fft.rfft((series - series.mean(axis=-1, keepdims=True)) * window) for series in (first, second))
     return np.fft.rfftfreq(count, step)[1:], (2 * step / np.sum(window**2) * a * b.conj())[..., 1:]
 

@@ -1,4 +1,5 @@
-"""What each job is expected to cost, and what it asks a scheduler for. `scripts/bench_estimates.py` checks the rates."""
+"""What each job is expected to cost, and what it asks a scheduler for. `scripts/bench_estimates.py` checks the
+rates."""
 
 import math
 from dataclasses import dataclass

@@ -138,9 +138,13 @@ def load_study(path: str | Path, changes: Mapping[str, Any] | None = None) -> St
     return study.model_copy(update={"name": study.name or file.stem.strip(".") or "study"})
 
 
-def load_machine(path: Path | None = None) -> Machine:
-    """From `path`, $WINDRIG_SITE, `windrig-site.yaml` here, or `~/.config/windrig/site.yaml`: the first there is."""
+def find_site_file(path: Path | None = None) -> Path | None:
+    """`path`, $WINDRIG_SITE, `windrig-site.yaml` here, or `~/.config/windrig/site.yaml`: the first there is."""
     named = path or os.environ.get("WINDRIG_SITE")
     usual = [Path(SITE_FILE), Path.home() / ".config/windrig/site.yaml"]
-    file = Path(named) if named else next(filter(Path.is_file, usual), None)
+    return Path(named) if named else next(filter(Path.is_file, usual), None)
+
+
+def load_machine(path: Path | None = None) -> Machine:
+    file = find_site_file(path)
     return _load(Machine, file, {}) if file else Machine()

@@ -8,7 +8,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from windrig.base.settings import Settings
 from windrig.study.model import Machine, Study
 
-SHORT_FORMS = {
+SHORT_FORMS: dict[str, list[Any]] = {
     "Profile": [{"type": "number", "exclusiveMinimum": 0}],
     "Domain": [{"enum": ["wide", "paper"]}, {"type": "number"}],
     "Station": [{"type": "array", "minItems": 3, "maxItems": 6}],

@@ -35,7 +35,7 @@ def _decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def parse_numbers(
     cells: Sequence[str], where: Sequence[str], context: Iterable[str], delimiter: str, decimal: str | None, whole: bool
-) -> NDArray[np.float64]:
+) -> NDArray[np.floating]:
     """One column. The decimal mark is `decimal`, else what the column proves, else what the `context` cells do."""
     marks = {decimal} if decimal else _decimal_marks(cells) or _decimal_marks(context)
     values = []
@@ -68,7 +68,7 @@ def _number(cell: str, mark: str, place: str) -> float:
     raise InputError(f"{place}: '{cell}' is not a number{hint}")
 
 
-def parse_seconds(cells: Sequence[str], where: str) -> NDArray[np.float64]:
+def parse_seconds(cells: Sequence[str], where: str) -> NDArray[np.floating]:
     """Dates and times as seconds from the first. Day and month may come in either order, if only one order fits."""
     import warnings
 

@@ -60,7 +60,7 @@ class Table:
 
     def numbers(
         self, *names: str, gaps: bool = False, whole: bool = False, units: Mapping[str, float] | None = None
-    ) -> NDArray[np.float64]:
+    ) -> NDArray[np.floating]:
         """A column of numbers; NaN for empty cells if `gaps` are allowed.
 
         `units` gives the factor for each unit that the heading or the units row may state.
@@ -169,7 +169,7 @@ def _sheets(path: Path, data: bytes) -> list[Rows]:
     return [_trimmed([(line, [text(value) for value in row]) for line, row in sheet]) for sheet in sheets]
 
 
-def read_pairs(path: Path) -> NDArray[np.float64]:
+def read_pairs(path: Path) -> NDArray[np.floating]:
     """The rows of two numbers in a file without a fixed header, such as airfoil coordinates."""
 
     def pairs(rows: Rows) -> Rows:

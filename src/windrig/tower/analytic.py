@@ -41,7 +41,8 @@ def _models(
 
 def analytic_tables(plan: TowerPlan, ensembles: dict[Condition, Ensemble], notes: Notes) -> dict[str, list[Row]]:
     """For every wind, at the first yaw and azimuth."""
-    tower, factors, spectra, published = plan.settings, [], [], []
+    factors: list[Row] = []
+    tower, spectra, published = plan.settings, [], []
     for condition in (c for c in plan.ensembles if (c.yaw, c.azimuth) == (tower.yaw[0], tower.azimuth[0])):
         ensemble = ensembles[condition]
         try:
@@ -73,7 +74,7 @@ def analytic_tables(plan: TowerPlan, ensembles: dict[Condition, Ensemble], notes
 
 
 def _factor_rows(ensemble: Ensemble, responses: dict[str, tuple[GustResponse, Row]]) -> dict[str, Row]:
-    rows = {}
+    rows: dict[str, Row] = {}
     if ensemble.good:
         rows["simulated"] = ensemble.key | {"model": "simulated", "flags": ensemble.flags}
         for name, estimate in ensemble.estimates("TTDspFA").items():
@@ -93,7 +94,8 @@ def _factor_rows(ensemble: Ensemble, responses: dict[str, tuple[GustResponse, Ro
 
 
 def _against_paper(ensemble: Ensemble, rows: dict[str, Row]) -> list[Row]:
-    """The paper's tables 2 and 3 and figure 1. It does not say that it removed the still-air offset; ours is removed."""
+    """The paper's tables 2 and 3 and figure 1. It does not say that it removed the still-air offset; ours is
+    removed."""
     speed, result = ensemble.condition.speed, []
     for model, (mean, peak, factor) in (("paper", PUBLISHED[speed][:3]), ("simulated", PUBLISHED[speed][3:])):
         values = {"maximum_m": peak, "mean_m": mean, "fluctuation_m": peak - mean, "gust_factor": factor}

@@ -24,7 +24,7 @@ def _flags(*ensembles: Ensemble) -> str:
 
 def control_variates(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> list[Row]:
     """OpenFAST's statistics from a few OpenFAST runs and many builtin ones."""
-    rows = []
+    rows: list[Row] = []
     for cheap, exact in ((ensembles[a], ensembles[b]) for a, b in plan.paired.items()):
         in_cheap, in_exact = _shared(cheap, exact)
         for channel in MAIN_CHANNELS if in_exact.sum() >= 2 else ():
@@ -54,7 +54,10 @@ def control_variates(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> lis
     chosen = [row for row in rows if (row["channel"], row["statistic"]) == ("TTDspFA", "gust_factor")]
     if chosen:
         row = max(chosen, key=lambda row: row["speed_m_s"])
-        text = f"G = {plus_minus(row['value'], row['value_ci95'])} at {row['speed_m_s']:g} m/s from {row['openfast_runs']} OpenFAST runs"
+        text = (
+            f"G = {plus_minus(row['value'], row['value_ci95'])} at {row['speed_m_s']:g} m/s from "
+            f"{row['openfast_runs']} OpenFAST runs"
+        )
         notes.answer(
             "OpenFAST estimate",
             f"{text} and the builtin ensemble.",
@@ -65,7 +68,8 @@ def control_variates(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> lis
 
 def spectrum_comparison(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> list[Row]:
     """How far each further spectrum moves the gust factor and the extreme base moment from the first one's."""
-    first_wind, rows = plan.settings.wind.spectra[0], []
+    first_wind = plan.settings.wind.spectra[0]
+    rows: list[Row] = []
     bases = {(c.speed, c.yaw, c.azimuth): ensembles[c] for c in plan.ensembles if c.wind_name == first_wind}
 
     def samples(ensemble: Ensemble, quantity: str) -> Array:
@@ -103,7 +107,10 @@ def spectrum_comparison(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> 
         verdict = (
             "the load differs" if abs(moment["change"]) > moment["change_ci95"] else "no significant change in load"
         )
-        text = f"Against {first_wind} at {factor['speed_m_s']:g} m/s and {level}: G changes by {g}, the extreme base moment by {m}."
+        text = (
+            f"Against {first_wind} at {factor['speed_m_s']:g} m/s and {level}: G changes by {g}, the extreme base "
+            f"moment by {m}."
+        )
         notes.answer(
             f"Spectrum {wind}",
             text,

@@ -11,7 +11,8 @@ from windrig.tower.plan import TowerPlan
 
 def load_case_tables(plan: TowerPlan, ensembles: dict[Condition, Ensemble], notes: Notes) -> dict[str, list[Row]]:
     """The characteristic load is the mean over the seeds of each run's largest magnitude."""
-    design, rows = plan.settings.load_cases, []
+    design = plan.settings.load_cases
+    rows: list[Row] = []
     if design is None:
         return {}
     for name, conditions in plan.load_cases.items():

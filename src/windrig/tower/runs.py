@@ -32,7 +32,8 @@ class BatchRunner:
         return self.folder / f"windrig/{stem}.json"
 
     def run(self) -> dict[str, Any]:
-        """Each run's record, by its file stem. A batch that had already finished is being forced, so all of it reruns."""
+        """Each run's record, by its file stem. A batch that had already finished is being forced, so all of it
+        reruns."""
         seeds = self.batch.seeds
         stems = {seed_stem(seed): seed for seed in seeds}
         still = ["still"] if seeds[0] == 1 and (self.folder / "still.fst").exists() else []

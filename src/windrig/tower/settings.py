@@ -144,7 +144,8 @@ class TowerSettings(Settings):
     pitch: Annotated[float, Field(ge=-20, le=180)] = 90.0
     """Of the parked blades, degrees."""
     parked: bool = True
-    """Lock the rotor, and switch off controller, induction and unsteady aerodynamics. If false, the deck stays as it is."""
+    """Lock the rotor, and switch off controller, induction and unsteady aerodynamics. If false, the deck stays as it
+    is."""
     duration: Annotated[float, Field(ge=10, le=20000)] = 800.0
     """Of each run, s."""
     transient: NonNegative = 200.0

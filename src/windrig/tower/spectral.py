@@ -7,6 +7,7 @@ turbulence, which matters on feathered blades, where the gusts reach into stall.
 
 import math
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -45,9 +46,9 @@ class SpectralModel:
             np.add.at(row, *grid.weights(y, z))
         profile = self.speed * (points[:, 1] / wind.number("RefHt")) ** wind.number("PLExp", 0.2)
         self.mean_wind = np.outer(self.weights @ profile, [1, 0, 0])
-        self.variance = np.trapezoid(self.wind_spectra, self.frequency, axis=0)
+        self.variance = np.asarray(np.trapezoid(self.wind_spectra, self.frequency, axis=0))
         spacing, index = np.unique(self.distance.round(6), return_inverse=True)
-        coherent = np.trapezoid(
+        coherent: Any = np.trapezoid(
             self.wind_spectra[:, :1] * np.exp(-np.outer(self.kappa, spacing)), self.frequency, axis=0
         )
         self.u_covariance = self.weights @ coherent[index].reshape(self.distance.shape) @ self.weights.T
@@ -99,9 +100,9 @@ class SpectralModel:
 
     def response(self, duration: float) -> GustResponse:
         structure, frequency, density = self.turbine.structure, self.frequency, self.spectrum()
-        mean = self._top(0) @ (self.state[: structure.size] - self.compliance @ structure.weight)
-        variance = np.trapezoid(density, frequency)
-        background = min(np.trapezoid(self.spectrum(dynamic=False), frequency), variance)
+        mean = float(self._top(0) @ (self.state[: structure.size] - self.compliance @ structure.weight))
+        variance = float(np.trapezoid(density, frequency))
+        background = min(float(np.trapezoid(self.spectrum(dynamic=False), frequency)), variance)
         # Up-crossings are counted in the band of the first mode; the ripple above it adds no new peaks.
         slow = frequency < 2 * self.natural
         rate = math.sqrt(np.trapezoid((frequency**2 * density)[slow], frequency[slow]) / variance)

@@ -76,7 +76,8 @@ def _rows(output: Output, offsets: dict[str, float], blades: int, settings: Stat
 def summarise(
     folder: Path, seeds: range, records: dict[str, Any], still: dict[str, Any] | None, tower: TowerSettings
 ) -> dict[str, Any]:
-    """The batch's runs with their rows, and the sum of the usable runs' spectra. `still` is the still-air run's record."""
+    """The batch's runs with their rows, and the sum of the usable runs' spectra. `still` is the still-air run's
+    record."""
     deck = Deck.read(folder / "template.fst")
     structure = deck["ElastoDyn"]
     length, blades = structure.number("TipRad") - structure.number("HubRad"), int(structure.number("NumBl"))

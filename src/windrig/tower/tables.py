@@ -112,7 +112,10 @@ def _notes(plan: TowerPlan, ensembles: list[Ensemble], statistics: list[Row], no
                 some_of([seed_stem(run["seed"]) for run in ensemble.failed]),
                 len(ensemble.good) + len(ensemble.failed),
             )
-            text = f"{len(ensemble.failed)} of {total} runs cannot be used ({seeds}). The first: {ensemble.failed[0]['cause']}"
+            text = (
+                f"{len(ensemble.failed)} of {total} runs cannot be used ({seeds}). The first: "
+                f"{ensemble.failed[0]['cause']}"
+            )
             notes.fail(
                 ensemble.condition.name,
                 f"{text}. Failed seeds are often the worst, so these statistics are incomplete.",
@@ -121,7 +124,8 @@ def _notes(plan: TowerPlan, ensembles: list[Ensemble], statistics: list[Row], no
     if builtin:
         notes.warn(
             "stand-in",
-            "Rows marked 'builtin' come from windrig's stand-ins, not from TurbSim and OpenFAST. Confirm design values with the real engine.",
+            "Rows marked 'builtin' come from windrig's stand-ins, not from TurbSim and OpenFAST. Confirm design "
+            "values with the real engine.",
         )
     if outside := {c.name: reason for c in builtin if (reason := outside_range(c.speed, *plan.pose(c)))}:
         text = f"The builtin engine is outside its checked range ({', '.join(dict.fromkeys(outside.values()))})"
@@ -137,7 +141,10 @@ def _notes(plan: TowerPlan, ensembles: list[Ensemble], statistics: list[Row], no
             plus_minus(row["gust_factor"], row["gust_factor_ci95"]),
             plus_minus(row["maximum"], row["maximum_ci95"], "m"),
         )
-        text = f"G = {factor} at {row['speed_m_s']:g} m/s, from a mean largest fore-aft displacement of {peak} (95 %, {row['seeds']} seeds)."
+        text = (
+            f"G = {factor} at {row['speed_m_s']:g} m/s, from a mean largest fore-aft displacement of {peak} (95 %, "
+            f"{row['seeds']} seeds)."
+        )
         verdict = "enough seeds" if row["seeds_needed"] <= row["seeds"] else "too few seeds"
         verdict += f" for ±{100 * tower.statistics.precision:g} %"
         verdict += "" if math.isnan(row["seeds_needed"]) else f" ({row['seeds_needed']:.0f} needed)"

@@ -1,0 +1,50 @@
+import pytest
+
+from windrig.base.files import decode, digest, replacing
+from windrig.base.notes import plus_minus
+from windrig.base.programs import Toolchain
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp950"])
+def test_chinese_text_in_any_encoding(encoding):
+    assert decode("name: 氣象塔\r\nspeed: 10\r".encode(encoding)) == "name: 氣象塔\nspeed: 10\n"
+
+
+def test_western_text_is_not_taken_for_big5():
+    assert decode("20°C, Höhe".encode("cp1252")) == "20°C, Höhe"
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    (tmp_path / "a").write_text("old")
+    with pytest.raises(OSError), replacing(tmp_path / "a") as temporary:
+        temporary.write_text("half")
+        raise OSError
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_file_counts_by_its_contents(tmp_path):
+    for name, text in {"a": "1", "b": "1", "c": "2"}.items():
+        (tmp_path / name).write_text(text)
+    assert digest(tmp_path / "a") == digest(tmp_path / "b") != digest(tmp_path / "c")
+
+
+@pytest.mark.parametrize(
+    ("value", "band", "shown"),
+    [
+        (2.56789, 0.0712, "2.568 ± 0.071"),
+        (3228.19, 342, "3230 ± 340"),
+        (1.2345, float("nan"), "1.23 (uncertainty not known)"),
+    ],
+)
+def test_digits_match_the_uncertainty(value, band, shown):
+    assert plus_minus(value, band) == shown
+
+
+def test_the_launcher_runs_outside_the_container_and_inside_the_modules():
+    command = Toolchain(modules=["gcc", "a b"], apptainer="foam.sif").command(["simpleFoam"], ["srun"])
+    assert command == ["bash", "-lc", "module load gcc 'a b' || exit 127; exec srun apptainer exec foam.sif simpleFoam"]
+
+
+def test_a_sourced_file_reaches_the_program(tmp_path):
+    (tmp_path / "set up").write_text("export MARK=here")
+    assert Toolchain(source=str(tmp_path / "set up")).output(["printenv", "MARK"]) == "here\n"

@@ -1,0 +1,62 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from windrig.rotor.field import field_tables, free_wind
+from windrig.rotor.plan import RotorPlan
+from windrig.rotor.settings import RotorSettings
+from windrig.study.loading import load_study
+
+AREA = np.pi * 11.4**2
+
+
+@pytest.fixture(scope="module")
+def nrel():
+    return RotorPlan(RotorSettings(turbine="nrel5mw", speeds=8, methods=[]), Path())
+
+
+def test_bem_against_ccblade(nrel):
+    result = nrel.bem.solve([8, 11.4], [9.156, 12.1])
+    assert result.power / 1e3 == pytest.approx([1927, 5529], rel=0.03)
+    assert result.thrust / 1e3 == pytest.approx([384.6, 739.5], rel=0.03)
+    assert nrel.proposed_ratios(0)[0] == pytest.approx(7.55, abs=0.4)
+
+
+@given(st.floats(0.05, 20), st.floats(-10, 95))
+def test_bem_always_gives_a_power_below_betz(nrel, ratio, pitch):
+    power = nrel.bem.solve(10, nrel.rpm_of(ratio, 10), pitch).power[0]
+    assert np.isfinite(power) and power < 16 / 27 * 0.5 * 1.225 * np.pi * 63**2 * 1000
+
+
+def test_bem_with_computed_polars_against_the_wind_tunnel():
+    pytest.importorskip("neuralfoil")
+    rotor = load_study("rotor-phase6", {"rotor": {"methods": []}}).rotor
+    attached = rotor.reference[:3]
+    result = RotorPlan(rotor, Path()).bem.solve([p.speed for p in attached], [p.rpm for p in attached], 4.815)
+    assert result.torque == pytest.approx([point.torque for point in attached], rel=0.15)
+
+
+def test_the_free_wind_of_lin():
+    assert free_wind(8, 80e3 / 0.947, 1.225, AREA) == pytest.approx(10.069, abs=1e-3)
+
+
+@given(st.floats(3, 25), st.floats(0, 0.33))
+def test_the_free_wind_inverts_momentum_theory(speed, induction):
+    power = 2 * 1.2 * AREA * speed**3 * induction * (1 - induction) ** 2
+    assert free_wind(speed * (1 - 2 * induction), power, 1.2, AREA) == pytest.approx(speed)
+    assert free_wind(speed * (1 - induction), power, 1.2, AREA, "disc") == pytest.approx(speed)
+
+
+def test_the_synthetic_log_gives_back_its_cp():
+    rotor = load_study("rotor-150kw").rotor
+    tables = {name: pd.DataFrame(rows) for name, rows in field_tables(rotor, rotor.field_data, 11.4).items()}
+    log, filters = pd.read_csv(rotor.field_data.file, skiprows=1), tables["field_filters"]
+    assert filters.rows_removed[1] == (log["yaw_error (deg)"].abs() > 15).sum()
+    assert filters.rows_removed.sum() + len(tables["field_points"]) == len(log)
+    assert tables["field_points"].power_coefficient.mean() == pytest.approx(0.38, abs=0.005)
+    assert (tables["field_bins"].speed_m_s - tables["field_bins"].bin_m_s).abs().max() <= 0.25
+    assert set(tables["field_bins"].data) == {"synthetic"}

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from windrig.stats.ensemble import bootstrap, control_variate, gumbel_fit, gumbel_quantile, seeds_needed
+from windrig.stats.signals import cross_spectrum, equivalent_load, peak_factor
+
+
+def ratio(means):
+    return means[..., 1] / means[..., 0]
+
+
+def covered(estimates, truth):
+    return np.mean([abs(estimate.value - truth) <= estimate.half_width for estimate in estimates])
+
+
+@pytest.mark.parametrize("seeds", [5, 40])
+def test_bootstrap_intervals_cover_95_percent(seeds):
+    random = np.random.default_rng(1)
+    assert (
+        0.92
+        <= covered([bootstrap(random.normal([2, 5], [0.1, 0.5], (seeds, 2)), ratio) for _ in range(400)], 2.5)
+        <= 0.98
+    )
+
+
+def test_control_variates_remove_the_cheap_models_bias_and_narrow_the_interval():
+    random, combined, alone = np.random.default_rng(2), [], []
+    for _ in range(400):
+        exact = random.normal([2, 5], [0.1, 0.5], (100, 2))
+        cheap = exact * [1, 1.05] + random.normal(0, 0.02, exact.shape)
+        combined.append(control_variate(exact[:5], cheap[:5], cheap[5:], ratio))
+        alone.append(bootstrap(exact[:5], ratio).half_width)
+    assert np.mean([estimate.value for estimate in combined]) == pytest.approx(2.5, abs=0.005)
+    assert 0.92 <= covered(combined, 2.5) <= 0.98
+    assert np.mean([estimate.half_width for estimate in combined]) < 0.25 * np.mean(alone)
+
+
+def test_seeds_needed():
+    samples = np.random.default_rng(3).normal(10, 1, (2000, 1))
+    assert seeds_needed(bootstrap(samples, lambda m: m[..., 0]), 2000, 0.02) == pytest.approx(96, rel=0.1)
+
+
+def test_gumbel():
+    maxima = np.random.default_rng(4).gumbel(10, 2, 3000)
+    assert gumbel_fit(maxima) == pytest.approx((10, 2), rel=0.04)
+    quantile = gumbel_quantile(maxima, 0.99)
+    assert abs(quantile.value - (10 + 2 * 4.6001)) < quantile.half_width < 0.5
+
+
+def test_equivalent_load_of_a_sine():
+    series = 3 * np.sin(2 * np.pi * 0.5 * np.arange(0, 600, 0.05))
+    assert equivalent_load(series, 600, 4) == pytest.approx(6 * 0.5**0.25, rel=2e-3)
+
+
+def test_a_periodogram_holds_the_variance():
+    series = np.random.default_rng(5).normal(0, 2, 40000)
+    frequency, density = cross_spectrum(series, series, 0.1)
+    assert density.real.sum() * frequency[0] == pytest.approx(4, rel=0.03)
+
+
+def test_peak_factor():
+    assert peak_factor(0.324, 600) == pytest.approx(3.424, abs=1e-3)
