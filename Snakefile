@@ -14,6 +14,10 @@ study = Workflow(workflow)
 workdir: str(study.results)
 
 
+onstart:
+    study.start()
+
+
 wildcard_constraints:
     subject="mast|rotor|site|tower",
     name="[^/]+",
@@ -32,7 +36,7 @@ rule all:
     retries: 0
     localrule: True
     shell:
-        "{STEP} all 2> {log} || (cat {log} >&2; exit 1)"
+        "{STEP} all 2> >(tee {log} >&2)"
 
 
 include: "workflow/rules/foam.smk"

@@ -9,9 +9,9 @@ rotor:
   pitch: 4.815  # added to the table's twist, this puts the tip at 3 degrees
   air: {density: 1.2525, viscosity: 1.42e-5}
   hub_radius: 0.25
-  mesh: {level: 2.7, span_stretch: 3}
+  mesh: {level: 2.2, span_stretch: 3}
   studies:
-    mesh: [1.33, 1.9, 2.7]
+    mesh: [1.1, 1.55, 2.2]
   reference:
     - {speed: 5, rpm: 71.685, pitch: 4.815, torque: 293.08, density: 1.2500, source: NREL wind tunnel}
     - {speed: 6, rpm: 71.768, pitch: 4.815, torque: 530.16, density: 1.2514, source: NREL wind tunnel}

@@ -38,9 +38,7 @@ def test_written_values_come_back_and_a_cut_file_is_refused(tmp_path_factory, me
 
 @needs_shared
 def test_wind_files_and_the_grid_that_turbsim_builds():
-    assert [
-        read_wind(SHARED / f"samples/turbsim/TurbSim_{n}Twr.bts").grid.tower_points > 0 for n in ("No", "With")
-    ] == [False, True]
+    assert read_wind(SHARED / "samples/turbsim/TurbSim_WithTwr.bts").packed.shape == (100, 4 * 3 + 4, 3)
     field = read_wind(SHARED / "reference/u57/wind.bts")
     assert field.grid == grid_of(InputFile.read(SHARED / "reference/u57/wind.inp"))
     assert field.velocity()[..., 0].mean(axis=0) == pytest.approx(

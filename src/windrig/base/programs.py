@@ -66,11 +66,11 @@ class Toolchain(Settings):
         return (done.stdout + done.stderr).decode(errors="replace")
 
 
-def die_with_parent() -> None:
-    """Have Linux send this process SIGTERM when its parent dies."""
+def die_with_parent(how: signal.Signals = signal.SIGTERM) -> None:
+    """Have Linux send this process a signal when its parent dies."""
     if sys.platform == "linux":
         pr_set_pdeathsig = 1
-        ctypes.CDLL(None).prctl(pr_set_pdeathsig, signal.SIGTERM)
+        ctypes.CDLL(None).prctl(pr_set_pdeathsig, how)
 
 
 @contextmanager

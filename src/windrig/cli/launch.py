@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -62,8 +63,15 @@ def launch(plan: Plan, study: Path, command: list[str], verbose: bool) -> None:
     log = plan.results / "logs/snakemake.log"
     log.parent.mkdir(parents=True, exist_ok=True)
     tail: deque[str] = deque(maxlen=25)
+    # If windrig is killed, local jobs die with Snakemake, but only Snakemake itself can cancel jobs on a cluster.
+    how = signal.SIGKILL if str(bundled("workflow/profiles/default")) in command else signal.SIGINT
     process = subprocess.Popen(
-        command, env=environment, stderr=subprocess.PIPE, text=True, errors="replace", preexec_fn=die_with_parent
+        command,
+        env=environment,
+        stderr=subprocess.PIPE,
+        text=True,
+        errors="replace",
+        preexec_fn=lambda: die_with_parent(how),
     )
     with process, log.open("a", buffering=1) as stream:
         progress = Progress()

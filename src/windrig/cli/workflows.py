@@ -122,7 +122,7 @@ def status(study: StudyArgument, results: Results = Path("results"), site: Site 
     from windrig.study.status import statuses
 
     plan = _plan(study, results, site)
-    plan.find_versions(required=False)
+    plan.find_versions()
     rows = [vars(row) for row in statuses(plan)]
     if as_json:
         print_json(rows)

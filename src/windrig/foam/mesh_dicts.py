@@ -160,7 +160,13 @@ def _snappy(trimming: Trimming) -> Dictionary:
         }
         names["faceType"] = "boundary" if trimming.zone_apart else "internal"
         surfaces["rotating"] = {"level": (trimming.zone_level,) * 2, **names}
-    thin = trimming.edge_lines or trimming.layers.count > 3
+    layers, quality = _layer_controls(trimming.layers), QUALITY
+    if trimming.edge_lines:
+        # Layers that wrap round a sharp trailing edge turn inside out there, so they taper off towards it.
+        layers |= {"featureAngle": 120, "nBufferCellsNoExtrude": 0}
+        quality = QUALITY | {"relaxed": {"maxNonOrtho": 70}}
+    elif trimming.layers.count > 3:
+        quality = QUALITY | {"relaxed": THIN_LAYERS}
     return {
         "castellatedMesh": True,
         "snap": True,
@@ -189,8 +195,8 @@ def _snappy(trimming: Trimming) -> Dictionary:
             "explicitFeatureSnap": bool(trimming.edge_lines),
             "multiRegionFeatureSnap": False,
         },
-        "addLayersControls": _layer_controls(trimming.layers),
-        "meshQualityControls": {**QUALITY, "relaxed": WRAPPING} if thin else QUALITY,
+        "addLayersControls": layers,
+        "meshQualityControls": quality,
         "writeFlags": ["layerFields"],
         "mergeTolerance": 1e-8,
     }
@@ -222,7 +228,7 @@ def _layer_controls(layers: Layers) -> Dictionary:
     }
 
 
-QUALITY = {
+QUALITY: Dictionary = {
     "maxNonOrtho": 65,
     "maxBoundarySkewness": 20,
     "maxInternalSkewness": 4,
@@ -239,7 +245,7 @@ QUALITY = {
     "errorReduction": 0.75,
     "relaxed": {"maxNonOrtho": 70, "minDeterminant": 0.001},
 }
-WRAPPING = {
+THIN_LAYERS = {
     "maxNonOrtho": 75,
     "maxConcave": 180,
     "minTwist": -1,
@@ -247,5 +253,4 @@ WRAPPING = {
     "minVolRatio": 0.002,
     "minDeterminant": 1e-6,
 }
-"""What very thin layers, and layers round a sharp edge, need if they are to stay. It lets in poorer cells, so it is
-not used elsewhere."""
+"""What a stack of thin layers needs if it is to stay. It lets in poorer cells, so it is not used elsewhere."""

@@ -9,6 +9,7 @@ from windrig.base.errors import RunError
 from windrig.base.files import write_text
 from windrig.foam.cases import MeshCase
 from windrig.foam.dictionary import render
+from windrig.foam.edits import refresh
 from windrig.foam.install import OpenFoam
 from windrig.foam.parallel import write_decomposition
 from windrig.foam.sampling import WALL_SURFACE, Wall, sample
@@ -21,6 +22,7 @@ NUMBER = r"([\d.]+(?:e[+-]?\d+)?)"
 def build_mesh(foam: OpenFoam, folder: Path, case: MeshCase, ranks: int) -> dict[str, Any]:
     """Mesh from scratch; return size, quality and layer coverage. With several ranks the mesh stays in pieces."""
     start = time.monotonic()
+    refresh(folder, case.texts)
     remove(folder, "processor[0-9]*", "constant/polyMesh", "0", "postProcessing", "windrig/gathered", "log.*")
     foam.run(folder, ["blockMesh"])
     _scale(foam, folder, 1 / case.stretch, 1)

@@ -44,7 +44,7 @@ def draw_cut(
         if speed:
             ratio = np.linalg.norm(surface.cell_data["U"][near], axis=1) / speed
             cells = PolyCollection(polygons, array=ratio, clim=(0, 1.3), edgecolor="face", linewidth=0.2)
-            figure.colorbar(cells, label="speed / wind speed", shrink=0.8)
+            figure.colorbar(cells, ax=panel, label="speed / wind speed", shrink=0.8)
         panel.add_collection(cells)
         labels = {"xlabel": f"{'xyz'[axes[0]]} (m)", "ylabel": f"{'xyz'[axes[1]]} (m)"}
         panel.set(xlim=window[:2], ylim=window[2:], aspect="equal", facecolor="#999", **labels)

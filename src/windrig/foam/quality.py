@@ -15,10 +15,10 @@ FLAGS = {
     "coarse": "is coarser than the standard mesh (level 1), so it is under-resolved",
     "few layers": f"has prism layers on under {MIN_COVERAGE:.0%} of the wall",
     "y+ missed": f"has a mean y+ more than {Y_PLUS_MISS:.0%} from its target",
-    "k-ε in buffer layer": f"runs k-ε below y+ {BUFFER_LAYER:g}, where its all-y+ wall function holds but the model has "
-    "no viscous damping; prefer kOmegaSST there",
+    "k-ε in buffer layer": f"runs k-ε below y+ {BUFFER_LAYER:g}, where its all-y+ wall function holds but "
+    "the model has no viscous damping; prefer kOmegaSST there",
     "mesh faults": "has faces that checkMesh rejects (column mesh_faults)",
-    "retried": "diverged, and was solved again with safer settings (plain SIMPLE or more correctors, limited gradients)",
+    "retried": "diverged, and was solved again with safer settings (more relaxation, limited gradients)",
     "edited": "uses dictionaries that were edited by hand",
 }
 COLUMNS = [

@@ -64,7 +64,7 @@ class RotorDomain(Settings):
 class RotorMeshing(Meshing):
     """Mesh resolution."""
 
-    y_plus: YPlus = 60.0
+    y_plus: YPlus = 25.0
     """Target for the area-weighted mean y+."""
     span_stretch: Annotated[float, Field(ge=1, le=4)] = 1.0
     """Makes cells this many times longer along the span, which saves as many cells. Two blades only."""

@@ -9,7 +9,7 @@ from typing import Any
 from windrig.base.errors import InputError
 from windrig.base.files import digest, read_json, read_record, source_digest, write_json
 from windrig.foam.cases import FlowCase, MeshCase
-from windrig.foam.install import OpenFoam, check_folder_name
+from windrig.foam.install import OpenFoam
 from windrig.mast.plan import MastPlan
 from windrig.openfast.install import OpenFast, major
 from windrig.rotor.field import read_log
@@ -41,18 +41,22 @@ class Plan:
     machine: Machine = field(default_factory=Machine)
     versions: dict[str, str] = field(default_factory=dict)
     """Of the outside programs."""
+    forced: bool = False
+    """Whether the user forced any rule. If not, a step that finds its work already done keeps it: Snakemake may have
+    been killed before it heard that a job on the cluster had finished."""
 
     @classmethod
     def from_snapshot(cls, results: Path) -> "Plan":
         """The plan as it stood when the workflow started, whatever has happened to the study file since."""
         saved = read_json(results / SNAPSHOT)
         study = Study.model_validate(saved["study"]).model_copy(update={"name": saved["name"]})
-        return cls(study, Path(saved["folder"]), results, Machine.model_validate(saved["machine"]), saved["versions"])
+        machine = Machine.model_validate(saved["machine"])
+        return cls(study, Path(saved["folder"]), results, machine, saved["versions"], saved["forced"])
 
     def save_snapshot(self) -> None:
         study = self.study.model_dump(exclude_unset=True, exclude={"name"})
         saved = {"study": study, "name": self.study.name, "folder": self.folder, "machine": self.machine}
-        write_json(self.results / SNAPSHOT, saved | {"versions": self.versions})
+        write_json(self.results / SNAPSHOT, saved | {"versions": self.versions, "forced": self.forced})
 
     @property
     def subjects(self) -> list[str]:
@@ -125,18 +129,16 @@ class Plan:
             )
         return version
 
-    def find_versions(self, required: bool) -> None:
+    def find_versions(self) -> None:
         """Where a program is missing, an earlier run's version stands, so that tables can be rebuilt without it."""
         earlier = read_record(self.results / SNAPSHOT).get("versions", {})
         for program in self.programs():
             try:
                 self.versions[program] = self.find_version(program)
-            except InputError as error:
-                if isinstance(error, VersionMismatch) or (required and program not in earlier):
-                    raise
+            except VersionMismatch:
+                raise
+            except InputError:
                 self.versions[program] = earlier.get(program, "missing")
-        if required and "openfoam" in self.versions and "openfoam" not in earlier:
-            check_folder_name(self.results)
 
     def engine_version(self, program: str, engine: str) -> str:
         """The stand-ins' version is a digest of their source."""

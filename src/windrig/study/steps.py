@@ -1,9 +1,11 @@
 """What each rule does. A step runs in the results folder and returns the record that becomes the rule's output."""
 
 import hashlib
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from filelock import FileLock
 
@@ -18,7 +20,7 @@ from windrig.study.model import SUBJECTS
 from windrig.study.plan import Plan
 
 Record = dict[str, Any]
-BUSY = "windrig/busy.lock"
+BUSY, DONE = "windrig/busy.lock", "windrig/done.json"
 
 
 def _read(pattern: str, **wildcards: str) -> Record:
@@ -60,20 +62,32 @@ class Steps:
         edits.write_dictionaries(self._folder(layout.MESH, subject, name), self.plan.meshes(subject)[name].texts)
         return {}
 
-    def build_mesh(self, subject: str, name: str) -> Record:
-        """A mesh that fails is a result: the other cases go on, and the report names the gap."""
-        from windrig.foam.meshing import build_mesh
+    def _once(self, folder: Path, identity: str, work: Callable[[], Record]) -> Record:
+        """Do a case's costly work, or return the record of the same work done before.
 
-        folder, mesh = self._folder(layout.MESH, subject, name), self.plan.meshes(subject)[name]
+        A failure is a result too: the other cases go on, and the report names the gap.
+        """
         with FileLock(folder / BUSY):
-            edits.refresh(folder, mesh.texts)
-            record = self._ready(folder)
+            record = read_record(folder / DONE)
+            if record.get("identity") == identity and not self.plan.forced:
+                return record
+            (folder / DONE).unlink(missing_ok=True)
+            record = self._ready(folder) | {"identity": identity, "run": uuid4().hex, "cause": ""}
             try:
-                return record | build_mesh(self.plan.foam, folder, mesh, self.ranks) | {"cause": ""}
+                record |= work()
             except InterruptedRun:
                 raise
             except RunError as error:
-                return record | {"cause": f"the mesh failed: {error}"}
+                record["cause"] = str(error)
+            write_json(folder / DONE, record)
+            return record
+
+    def build_mesh(self, subject: str, name: str) -> Record:
+        from windrig.foam.meshing import build_mesh
+
+        folder, mesh = self._folder(layout.MESH, subject, name), self.plan.meshes(subject)[name]
+        identity = self.digests.build_mesh(subject, name)
+        return self._once(folder, identity, lambda: build_mesh(self.plan.foam, folder, mesh, self.ranks))
 
     def write_case(self, subject: str, name: str) -> Record:
         edits.write_dictionaries(self._folder(layout.CASE, subject, name), self.plan.cases(subject)[name].texts)
@@ -87,17 +101,14 @@ class Steps:
         if case.start_from:
             source = self._folder(layout.CASE, subject, case.start_from.name)
             upstream.append(_read(layout.SOLVED, subject=subject, name=case.start_from.name))
-        if causes := [record["cause"] for record in upstream if record["cause"]]:
-            return {"cause": causes[0] if causes[0] == upstream[0]["cause"] else f"its MRF start failed: {causes[0]}"}
-        identity = digest(self.digests.solve_case(subject, name), [record["finished_at"] for record in upstream])
-        with FileLock(folder / BUSY):
-            record, mesh = self._ready(folder), self._folder(layout.MESH, subject, case.mesh.name)
-            try:
-                return record | solve(self.plan.foam, folder, case, mesh, self.ranks, identity, source) | {"cause": ""}
-            except InterruptedRun:
-                raise
-            except RunError as error:
-                return record | {"cause": str(error)}
+        for what, record in zip(("mesh", "MRF start"), upstream, strict=False):
+            if record["cause"]:
+                return {"cause": f"its {what} failed: {record['cause']}"}
+        identity = digest(self.digests.solve_case(subject, name), [record.get("run") for record in upstream])
+        mesh = self._folder(layout.MESH, subject, case.mesh.name)
+        return self._once(
+            folder, identity, lambda: solve(self.plan.foam, folder, case, mesh, self.ranks, identity, source)
+        )
 
     def extract_case(self, subject: str, name: str) -> Record:
         from windrig.foam.times import complete_times
@@ -149,7 +160,7 @@ class Steps:
         for path, data in self.plan.tower.files(batch.condition).files.items():
             if not (folder / path).exists():
                 write_bytes(folder / path, data)
-        runs = BatchRunner(folder, batch, self.plan.openfast, self.digests.runs(name)).run()
+        runs = BatchRunner(folder, batch, self.plan.openfast, self.digests.runs(name)).run(self.plan.forced)
         return {"runs": runs, "edits": sorted(deck_edits(folder))}
 
     def summarise_seeds(self, name: str, seeds: str) -> Record:

@@ -4,7 +4,8 @@ import atexit
 import os
 import shlex
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from filelock import FileLock, Timeout
 
 from windrig.base.errors import InputError, WindrigError
 from windrig.base.files import bundled, read_record
+from windrig.foam.install import check_folder_name
 from windrig.study import costs, layout
 from windrig.study.costs import Cost
 from windrig.study.digests import Digests
@@ -19,8 +21,20 @@ from windrig.study.loading import find_study, load_machine, load_study
 from windrig.study.model import FORMAT_VERSION
 from windrig.study.plan import Plan
 
-STEP = f"{shlex.quote(sys.executable)} -m windrig.cli.step"
+STEP = f"exec {shlex.quote(sys.executable)} -m windrig.cli.step"
 STUDY_VARIABLE, RESULTS_VARIABLE = "WINDRIG_STUDY", "WINDRIG_RESULTS"
+
+
+FOAM_RULES = {"build_mesh", "solve_case", "extract_case"}
+
+
+@contextmanager
+def _ending_on_error() -> Iterator[None]:
+    try:
+        yield
+    except WindrigError as error:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        os._exit(error.exit_status)  # Snakemake would wrap anything raised here in a traceback
 
 
 def lock_results(results: Path) -> FileLock:
@@ -46,11 +60,8 @@ class Workflow:
     def __init__(self, snakemake: Any) -> None:
         """`snakemake` is the Snakefile's `workflow` object. Bad input ends the program with its message."""
         self._snakemake = snakemake
-        try:
+        with _ending_on_error():
             self.plan = self._plan()
-        except WindrigError as error:
-            print(f"error: {error}", file=sys.stderr, flush=True)
-            os._exit(error.exit_status)  # Snakemake would wrap anything raised here in a traceback
         self.digests = Digests(self.plan)
         self.results = self.plan.results
 
@@ -67,12 +78,23 @@ class Workflow:
         check_format(results)
         plan = Plan(study, file.parent, results, load_machine())
         plan.check()
-        plan.find_versions(required=not (snakemake.dryrun or "--lint" in sys.argv))
+        plan.find_versions()
         os.environ[RESULTS_VARIABLE] = str(results)
-        if not snakemake.dryrun and "--lint" not in sys.argv:
-            atexit.register(lock_results(results).release)
-            plan.save_snapshot()
         return plan
+
+    def start(self) -> None:
+        """Once there is work to do: take the results folder, and leave the plan there for the steps to read."""
+        wanted = self._snakemake.dag_settings
+        self.plan.forced = bool(wanted.forcerun or wanted.forceall or wanted.forcetargets)
+        rules = {job.rule.name for job in self._snakemake.dag.needrun_jobs()}
+        with _ending_on_error():
+            for program in self.plan.programs():
+                if rules & (FOAM_RULES if program == "openfoam" else {"simulate_seeds"}):
+                    self.plan.find_version(program)
+            if rules & FOAM_RULES:
+                check_folder_name(self.results)
+            atexit.register(lock_results(self.results).release)
+        self.plan.save_snapshot()
 
     def digest(self, rule: str) -> Callable[[Any], str]:
         return lambda wildcards: getattr(self.digests, rule)(**dict(wildcards.items()))

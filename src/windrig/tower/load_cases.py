@@ -18,7 +18,7 @@ def load_case_tables(plan: TowerPlan, ensembles: dict[Condition, Ensemble], note
     for name, conditions in plan.load_cases.items():
         factor = design.table[name].safety_factor
         for ensemble in (ensembles[condition] for condition in conditions):
-            key = {
+            key: Row = {
                 "load_case": f"DLC {name}",
                 **ensemble.key,
                 "seeds": len(ensemble.good),
@@ -47,7 +47,8 @@ def load_case_tables(plan: TowerPlan, ensembles: dict[Condition, Ensemble], note
                 row |= {"largest": extremes.max(), "run": f"tower/{ensemble.condition.name}/{seed_stem(worst)}.fst"}
                 rows.append(row | {"flags": ensemble.flags})
     solved = [row for row in rows if not math.isnan(row["design_load"])]
-    incomplete, governing = any(row["failed"] for row in rows), []
+    incomplete = any(row["failed"] for row in rows)
+    governing: list[Row] = []
     for channel in dict.fromkeys(row["channel"] for row in solved):
         worst_row = max((row for row in solved if row["channel"] == channel), key=lambda row: row["design_load"])
         flags = dict.fromkeys(filter(None, ["incomplete" * incomplete, *worst_row["flags"].split("; ")]))

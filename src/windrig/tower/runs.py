@@ -31,15 +31,14 @@ class BatchRunner:
     def _record_path(self, stem: str) -> Path:
         return self.folder / f"windrig/{stem}.json"
 
-    def run(self) -> dict[str, Any]:
-        """Each run's record, by its file stem. A batch that had already finished is being forced, so all of it
-        reruns."""
+    def run(self, forced: bool) -> dict[str, Any]:
+        """Each run's record, by its file stem. If `forced`, a batch that had finished is run again, all of it."""
         seeds = self.batch.seeds
         stems = {seed_stem(seed): seed for seed in seeds}
         still = ["still"] if seeds[0] == 1 and (self.folder / "still.fst").exists() else []
         marker, finished = self._record_path(f"batch{seeds[0]}"), {"identity": self.identity, "last": seeds[-1]}
         with FileLock(marker.with_suffix(".lock")):
-            if read_record(marker) == finished:
+            if forced and read_record(marker) == finished:
                 for stem in (*still, *stems):
                     self._record_path(stem).unlink(missing_ok=True)
             marker.unlink(missing_ok=True)

@@ -82,7 +82,8 @@ def summarise(
     structure = deck["ElastoDyn"]
     length, blades = structure.number("TipRad") - structure.number("HubRad"), int(structure.number("NumBl"))
     offsets = still_offsets(folder / "still.outb") if still and not still["cause"] else {}
-    runs, frequency, spectra = [], np.empty(0), []
+    frequency: Array = np.empty(0)
+    runs, spectra = [], []
     for seed in seeds:
         record, rows = records[seed_stem(seed)], []
         cause = record["cause"] or (still["cause"] and f"its still-air run failed: {still['cause']}" if still else "")
