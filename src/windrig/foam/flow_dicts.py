@@ -55,14 +55,23 @@ def steady_files(flow: Flow, iterations: int, write_every: int) -> Files:
     }
 
 
-SAFER_STEADY: Files = {
-    "system/fvSolution": {
+def speed_cap(fastest: float) -> Files:
+    """A cap at four times the `fastest` inflow. No settled flow reaches it, but it stops one poor cell from running
+    away in the first iterations."""
+    return {"constant/fvOptions": {"cap": {"type": "limitVelocity", "selectionMode": "all", "max": 4 * fastest}}}
+
+
+def safer_files(fastest: float, steady: bool = True) -> Files:
+    """What changes when a diverged case is tried again. Its limited gradients are more diffusive."""
+    relaxed = {
         "SIMPLE": {"consistent": False, "nNonOrthogonalCorrectors": 1},
         "relaxationFactors": {"fields": {"p": 0.3}, "equations": {"U": 0.6, '"(k|epsilon|omega)"': 0.5}},
-    },
-    "system/fvSchemes": {"gradSchemes": {"default": "cellLimited Gauss linear 1"}},
-}
-"""What changes when a diverged steady case is tried again. Its limited gradients are more diffusive."""
+    }
+    return {
+        "system/fvSolution": relaxed if steady else {"PIMPLE": {"nOuterCorrectors": 6, "nNonOrthogonalCorrectors": 1}},
+        "system/fvSchemes": {"gradSchemes": {"default": "cellLimited Gauss linear 1"}},
+        **speed_cap(fastest),
+    }
 
 
 def control(flow: Flow, application: str, end: float, step: float, write_every: int) -> Dictionary:

@@ -58,6 +58,11 @@ class Layers:
     count: int
     growth: float
 
+    @property
+    def thin(self) -> bool:
+        """Whether the stack needs `THIN_LAYERS`."""
+        return self.count > 3
+
     @classmethod
     def sized(cls, mesh: Meshing, y_plus: float, friction_speed: float, viscosity: float, cell: float) -> "Layers":
         """Layers whose first cell centre sits at `y_plus`, and whose last is up to 0.3 of the surface `cell`.
@@ -165,7 +170,7 @@ def _snappy(trimming: Trimming) -> Dictionary:
         # Layers that wrap round a sharp trailing edge turn inside out there, so they taper off towards it.
         layers |= {"featureAngle": 120, "nBufferCellsNoExtrude": 0}
         quality = QUALITY | {"relaxed": {"maxNonOrtho": 70}}
-    elif trimming.layers.count > 3:
+    elif trimming.layers.thin:
         quality = QUALITY | {"relaxed": THIN_LAYERS}
     return {
         "castellatedMesh": True,

@@ -60,7 +60,8 @@ def solve(
 
 
 def _write_settings(folder: Path, case: FlowCase, safer: bool) -> None:
-    files = overridden(case.files, case.safer if safer else {})
+    changes = case.safer if safer else {}
+    files = overridden({path: {} for path in changes} | case.files, changes)
     refresh(folder, {path: render(path, entries) for path, entries in files.items()})
 
 

@@ -10,7 +10,7 @@ from windrig.base.errors import InputError
 from windrig.base.settings import label
 from windrig.foam.cases import FlowCase, MeshCase
 from windrig.foam.dictionary import check_override_paths, overridden
-from windrig.foam.flow_dicts import SAFER_STEADY, Flow, steady_files, write_interval
+from windrig.foam.flow_dicts import Flow, safer_files, speed_cap, steady_files, write_interval
 from windrig.foam.mesh_dicts import Layers, Point, friction_speed
 from windrig.foam.settle import StopRule
 from windrig.mast.meshes import Body, MeshPlan
@@ -191,6 +191,12 @@ class MastPlan:
             run.body.whole and [self.settings.sensors, self.bin_edges()],
         ]
 
+    def _layers(self, run: Run) -> Layers:
+        sizes, viscosity = MeshPlan(run.body, run.domain, run.level, run.air_level), self.settings.air.viscosity
+        # The flow has separated from the rear half of a member, which leaves about half a flat plate's mean shear.
+        friction = math.sqrt(0.5) * friction_speed(run.speed, run.body.wall[1], viscosity)
+        return Layers.sized(self.settings.mesh, run.y_plus, friction, viscosity, sizes.cell(sizes.depth))
+
     def _mesh(self, run: Run) -> MeshCase:
         mast, body = self.settings, run.body
         sizes = MeshPlan(body, run.domain, run.level, run.air_level)
@@ -198,10 +204,7 @@ class MastPlan:
             raise InputError(
                 f"mast: {body.name} reaches {body.reach:.2f} m out, past domain {domain_label(run.domain)}"
             )
-        # The flow has separated from the rear half of a member, which leaves about half a flat plate's mean shear.
-        friction = math.sqrt(0.5) * friction_speed(run.speed, body.wall[1], mast.air.viscosity)
-        layers = Layers.sized(mast.mesh, run.y_plus, friction, mast.air.viscosity, sizes.cell(sizes.depth))
-        used = None if run.empty else layers
+        used = None if run.empty else self._layers(run)
         cells = sizes.estimated_cells(used)
         mast.mesh.check_size("mast", run.mesh_name, cells)
         files = overridden(sizes.files(used), mast.overrides)
@@ -222,11 +225,14 @@ class MastPlan:
         flow = Flow(run.speed, run.model, mast.air, *inflow, profile, probes, has_body=not run.empty)
         solver = mast.solver
         files = steady_files(flow, solver.max_iterations, write_interval(mesh.cells))
+        fastest = max([run.speed, *(speed for _, speed in profile)])
+        if not run.empty and self._layers(run).thin:
+            files |= speed_cap(fastest)
         scale = 0.5 * mast.air.density * run.speed**2 * body.width * body.height
         watch = "" if run.empty else "force"
         stop = StopRule(watch, run.speed, scale, solver.force_tolerance, solver.speed_tolerance, solver.window)
         steps = min(solver.max_iterations, round(130 * math.sqrt(run.level * run.air_level)))
-        return FlowCase(run.name, overridden(files, mast.overrides), mesh, stop, SAFER_STEADY, steps)
+        return FlowCase(run.name, overridden(files, mast.overrides), mesh, stop, safer_files(fastest), steps)
 
     def _check_sensors(self) -> None:
         for sensor in self.settings.sensors:

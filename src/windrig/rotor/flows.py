@@ -14,10 +14,6 @@ STEADY_NUMERICS: Files = {
     "system/fvSchemes": {"divSchemes": {"div(phi,U)": f"bounded {CONVECTION}"}},
     "system/fvSolution": {"relaxationFactors": {"equations": {"U": 0.8}}},
 }
-SAFER_SLIDING: Files = {
-    "system/fvSolution": {"PIMPLE": {"nOuterCorrectors": 6, "nNonOrthogonalCorrectors": 1}},
-    "system/fvSchemes": {"gradSchemes": {"default": "cellLimited Gauss linear 1"}},
-}
 
 
 def _with_side(files: Files) -> Files:

@@ -11,7 +11,7 @@ from windrig.base.errors import InputError
 from windrig.base.settings import check_case_count, label
 from windrig.foam.cases import FlowCase, MeshCase
 from windrig.foam.dictionary import check_override_paths, overridden
-from windrig.foam.flow_dicts import SAFER_STEADY, Flow, write_interval
+from windrig.foam.flow_dicts import Flow, safer_files, write_interval
 from windrig.foam.settle import StopRule
 from windrig.rotor import flows
 from windrig.rotor.bem import THICKEST_COMPUTED, Bem, blade_polars
@@ -143,19 +143,20 @@ class RotorPlan:
         share = 1 / self.sizes(run).copies
         scale = share * 0.5 * rotor.air.density * run.speed**2 * math.pi * tip**3
         flow = Flow(run.speed, run.model, rotor.air, wall_velocity=flows.MOVING_WALL)
+        safer = safer_files(math.hypot(run.speed, run.omega * tip), steady=run.method == "mrf")
         if run.method == "mrf":
             flow = replace(flow, probes=[(x * tip, 0.013 * tip, 0.6 * tip) for x in (-0.5, 0.5)])
             interfaces = self.sizes(run).interfaces
             files = flows.mrf_files(flow, run.omega, interfaces, solver.max_iterations, write_interval(mesh.cells))
             stop = StopRule("moment", run.speed, scale, solver.force_tolerance, solver.speed_tolerance, solver.window)
             steps = min(solver.max_iterations, round(180 * math.sqrt(run.level)))
-            case = FlowCase(run.name, overridden(files, rotor.overrides), mesh, stop, SAFER_STEADY, steps)
+            case = FlowCase(run.name, overridden(files, rotor.overrides), mesh, stop, safer, steps)
         else:
             start = self._add(replace(run, method="mrf", model="kOmegaSST" if run.model == "LES" else run.model))
             files = flows.sliding_files(flow, run.omega, self.blade.count, rotor.sliding, run.step)
             passage = 60 / run.rpm / self.blade.count
             stop = StopRule("moment", run.speed, scale, rotor.sliding.tolerance, 1.0, 1, passage)
             steps = round(5 * min(rotor.sliding.max_revolutions, 1.0) * 360 / run.step)
-            case = FlowCase(run.name, overridden(files, rotor.overrides), mesh, stop, flows.SAFER_SLIDING, steps, start)
+            case = FlowCase(run.name, overridden(files, rotor.overrides), mesh, stop, safer, steps, start)
         self.runs[run.name], self.cases[run.name] = run, case
         return case
