@@ -51,9 +51,8 @@ def synthesis() -> None:
     site.autoregression.generate(5000, range(100))
     middle = time.perf_counter()
     harmonic(site.target, 0.1, 5000, range(100))
-    print(
-        f"100 seeds of five points: autoregressive {middle - start:.2f} s, harmonic {time.perf_counter() - middle:.2f} s"
-    )
+    end = time.perf_counter()
+    print(f"100 seeds of five points: autoregressive {middle - start:.2f} s, harmonic {end - middle:.2f} s")
 
 
 if __name__ == "__main__":

@@ -10,8 +10,8 @@ class Notes:
 
     rows: list[dict[str, str]] = field(default_factory=list)
 
-    def answer(self, topic: str, text: str, verdict: str) -> None:
-        self._add("answer", topic, text, verdict)
+    def answer(self, topic: str, text: str, verdict: str, flags: str = "") -> None:
+        self._add("answer", topic, text, f"{verdict} ({flags})" if flags else verdict)
 
     def warn(self, topic: str, text: str) -> None:
         self._add("warning", topic, text, "")

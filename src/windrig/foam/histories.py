@@ -87,8 +87,9 @@ def _force_files(path: Path) -> list[Path]:
     raise InputError(f"{path}: no force.dat or forces.dat found under it")
 
 
-def read_forces(path: Path) -> Forces:
+def read_forces(path: str | Path) -> Forces:
     """The history in a case, a function object's folder or one file."""
+    path = Path(path)
     if path.is_file() and path.name.startswith("moment"):
         path = path.with_name(path.name.replace("moment", "force", 1))
     runs = []

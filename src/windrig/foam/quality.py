@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from windrig.base.flags import raised_flags, split_flags
 from windrig.base.notes import Notes, some_of
 from windrig.foam.histories import read_forces
 from windrig.foam.settle import StopRule, mean_over
@@ -73,16 +74,11 @@ def case_row(result: dict[str, Any], level: float, y_plus: float, model: str) ->
     }
     return {
         "status": "converged" if result["settled"] else "unsettled",
-        "flags": "; ".join(flag for flag, up in raised.items() if up),
+        "flags": raised_flags(raised),
         "y_plus_target": y_plus,
         **{column: result.get(column) for column in COLUMNS},
         "core_hours": (result["mesh_core_s"] + result["solve_core_s"]) / 3600,
     }
-
-
-def joined_flags(rows: list[dict[str, Any]]) -> str:
-    """The flags of all the cases behind a derived number."""
-    return "; ".join(dict.fromkeys(flag for row in rows for flag in row["flags"].split("; ") if flag))
 
 
 def note_cases(notes: Notes, rows: list[dict[str, Any]], results: dict[str, dict[str, Any]]) -> list[dict[str, str]]:
@@ -91,7 +87,7 @@ def note_cases(notes: Notes, rows: list[dict[str, Any]], results: dict[str, dict
         if result["cause"]:
             notes.fail(name, f"{result['cause']}. The tables and plots lack this case.")
     for flag, meaning in FLAGS.items():
-        if names := [row["case"] for row in rows if flag in row["flags"].split("; ")]:
+        if names := [row["case"] for row in rows if flag in split_flags(row["flags"])]:
             notes.warn(flag, f"Each of these {meaning}: {some_of(names)}.")
     if any(result.get("no_gl") for result in results.values()):
         notes.warn("pictures", "OpenGL was not available, so the 3-D pictures are missing. No number is affected.")

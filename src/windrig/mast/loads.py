@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 
 from windrig.base.notes import Notes, plus_minus
-from windrig.foam.quality import joined_flags
 from windrig.mast import codes
 from windrig.mast.plan import MastPlan, Run
 from windrig.mast.solid import leeward_parts, windward_face
@@ -89,11 +88,7 @@ def load_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, list
         cfd = sums.get("whole") or sums.get("sections") or (math.nan, math.nan)
         for source, values in forces.items():
             key = {"speed_m_s": speed, "source": source}
-            flags = (
-                joined_flags([solved.rows[r.name] for r in used[source]])
-                if source in used
-                else "unchecked coefficients"
-            )
+            flags = solved.flags(used[source]) if source in used else "unchecked coefficients"
             profile += [
                 key | {"height_m": z, "force_N_per_m": f, "flags": flags} for z, f in zip(heights, values, strict=True)
             ]
@@ -133,13 +128,7 @@ def _middle(solved: Solved, edges: np.ndarray) -> list[Row]:
         ):
             section, runs = _section_force(solved, (low + high) / 2, run.speed)
             row = {"height_m": (low + high) / 2, "whole_N_per_m": force, "section_N_per_m": section}
-            rows.append(
-                row
-                | {
-                    "difference": force / section - 1,
-                    "flags": joined_flags([solved.rows[r.name] for r in (run, *runs)]),
-                }
-            )
+            rows.append(row | {"difference": force / section - 1, "flags": solved.flags([run, *runs])})
     return rows
 
 
@@ -161,4 +150,4 @@ def _answer(totals: list[Row], relative: float, correction: float, notes: Notes)
     verdict = (
         f"CFD reaches or exceeds {' and '.join(below)}" if below else "the codes are above CFD" if rules else "CFD only"
     )
-    notes.answer("Mast load", text, verdict + (f" ({cfd['flags']})" if cfd["flags"] else ""))
+    notes.answer("Mast load", text, verdict, cfd["flags"])

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from windrig.base.flags import join_flags
 from windrig.base.notes import Notes, plus_minus, some_of
-from windrig.foam.quality import joined_flags
 from windrig.foam.sampling import Array
 from windrig.mast import codes
 from windrig.mast.extract import RADII
@@ -34,7 +34,7 @@ def iec_thrust(body: Body, iec: codes.Iec) -> tuple[float, str]:
 def _flags(solved: Solved, body: Body) -> str:
     runs = solved.orientations(body)
     single = len(runs) == 1 and not (body.section and body.section.shape == "tubular")
-    return joined_flags([*(solved.rows[run.name] for run in runs), {"flags": ONE_ORIENTATION * single}])
+    return solved.flags(runs, ONE_ORIENTATION * single)
 
 
 def wake_sector(ratio: Array, boom: float, limit: float) -> np.ndarray:
@@ -84,7 +84,7 @@ def _curves(solved: Solved, sensor: Sensor) -> list[tuple[str, Array, Array, np.
         directions = np.array([(run.angle + plan.settings.orientation) % 360 for run in runs])
         ratio = np.array([solved.results[run.name]["sensors"][sensor.name] for run in runs])
         behind = np.abs((directions - sensor.boom_direction) % 360 - 180) < plan.settings.booms.wake_half_angle
-        flags = joined_flags([*(solved.rows[run.name] for run in runs), {"flags": f"{len(runs)} of all directions"}])
+        flags = solved.flags(runs, f"only {len(runs)} wind direction{'s' * (len(runs) > 1)}")
         bias = solved.boundary_bias(runs[0], sensor.distance / plan.whole.width)
         curves.append(("whole", directions, ratio, behind & (ratio < 1 - limit) & (sensor.distance > 0), bias, flags))
     return curves
@@ -128,7 +128,8 @@ def sensor_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, li
         worst_row = max(summary, key=lambda row: np.nan_to_num(row["worst_distortion"]))
         shown = plus_minus(100 * worst_row["worst_distortion"], 100 * worst_row["worst_distortion_uncertainty"], "%")
         verdict = f"fail: {some_of(list(dict.fromkeys(failing)))}" if failing else "all evaluated sensors pass"
-        notes.answer("Sensor distortion", f"Largest outside the wake: {shown}, at '{worst_row['sensor']}'.", verdict)
+        text = f"Largest outside the wake: {shown}, at '{worst_row['sensor']}'."
+        notes.answer("Sensor distortion", text, verdict, join_flags(*(row["flags"] for row in summary)))
     return {"sensors": summary, "corrections": corrections}
 
 
@@ -175,7 +176,7 @@ def boom_table(solved: Solved, relative: float, notes: Notes) -> list[Row]:
                 "cfd_distance_m_uncertainty": (longest - length) * body.width,
             }
             row |= {"iec_distance_m": codes.iec_distance(thrust, limit, iec) * body.width}
-            rows.append(row | {"flags": joined_flags([{"flags": _flags(solved, body)}, {"flags": iec_flag}])})
+            rows.append(row | {"flags": join_flags(_flags(solved, body), iec_flag)})
     if ONE_ORIENTATION in rows[0]["flags"]:
         notes.warn(
             ONE_ORIENTATION,
@@ -197,4 +198,4 @@ def _answer(row: Row, notes: Notes) -> None:
             "agrees with IEC" if abs(cfd - iec) <= band else f"{'longer' if cfd > iec else 'shorter'} than IEC asks"
         )
     text += "." if math.isnan(iec) else f". IEC 61400-12-1 gives {iec:.2f} m."
-    notes.answer("Boom length", text, verdict + (f" ({row['flags']})" if row["flags"] else ""))
+    notes.answer("Boom length", text, verdict, row["flags"])

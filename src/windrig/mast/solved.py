@@ -1,6 +1,7 @@
 """A mast study's extracts, as one row per case and as speed fields that can be read at any point."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windrig.base.flags import join_flags
 from windrig.foam.quality import case_row
 from windrig.foam.sampling import Array
 from windrig.mast.extract import BEARINGS, RADII
@@ -25,6 +27,10 @@ class Solved:
 
     def ok(self, run: Run) -> bool:
         return not self.results[run.name]["cause"]
+
+    def flags(self, runs: Iterable[Run], *more: str) -> str:
+        """Those of all the cases behind a derived number."""
+        return join_flags(*(self.rows[run.name]["flags"] for run in runs), *more)
 
     def rings(self, run: Run) -> Array:
         """Speed ratio by radius and bearing, half-way up."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from windrig.base.flags import join_flags, raised_flags
 from windrig.base.notes import Notes, some_of
 from windrig.foam.quality import note_cases
 from windrig.mast import codes
@@ -72,8 +73,8 @@ def _flag_boundaries(solved: Solved, notes: Notes) -> None:
             row["boundary_bias"] = solved.boundary_bias(run, reach)
             if row["boundary_bias"] > BIAS_SHARE * mast.codes.iec.mast_limit:
                 near[run.name] = row["boundary_bias"]
-        added = ["boundary near"] * (run.name in near) + ["stand-in"] * bool(mast.stand_in)
-        row["flags"] = "; ".join(filter(None, [row["flags"], *added]))
+        added = raised_flags({"boundary near": run.name in near, "stand-in": mast.stand_in})
+        row["flags"] = join_flags(row["flags"], added)
     if near:
         text = f"A boundary is near enough to shift sensor readings by up to about {100 * max(near.values()):.1f} %"
         notes.warn("boundary near", f"{text}, and to hide the upstream deficit, in: {some_of(list(near))}.")
@@ -102,7 +103,7 @@ def _sections(solved: Solved, notes: Notes) -> list[Row]:
         )
         row = {"body": body.name, "width_m": body.width, "bay_height_m": body.height, "solidity": solidity}
         row |= {"thrust_coefficient": case.get("thrust_coefficient"), "iec_thrust_coefficient": thrust}
-        rows.append(row | {"flags": "; ".join(filter(None, [case["flags"], flag]))})
+        rows.append(row | {"flags": join_flags(case["flags"], flag)})
         if "range" in flag:
             notes.warn(
                 "IEC range", f"The solidity of {body.name}, {solidity:.3f}, is outside the range of the IEC formula."
@@ -148,7 +149,7 @@ def _centreline(solved: Solved) -> list[Row]:
     for run in plan.runs.values():
         if solved.ok(run) and not run.empty and run.body is plan.studied:
             thrust, flag = iec_thrust(run.body, iec)
-            flags = "; ".join(filter(None, [solved.rows[run.name]["flags"], flag]))
+            flags = solved.flags([run], flag)
             columns = RADII[near], 1 - solved.rings(run)[near, 0], codes.iec_deficit(thrust, RADII[near], iec)
             rows += [
                 {"case": run.name, "distance_widths": r, "distance_m": r * run.body.width, "deficit": cfd}

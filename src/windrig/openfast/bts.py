@@ -88,7 +88,9 @@ class WindField:
             stream.write(np.ascontiguousarray(self.packed, "<i2").data)
 
 
-def read_wind(path: Path) -> WindField:
+def read_wind(path: str | Path) -> WindField:
+    """A TurbSim `.bts` file."""
+    path = Path(path)
     data = read_bytes(path)
     if len(data) < HEADER.size or HEADER.unpack_from(data)[0] not in (PERIODIC, OPEN_ENDED):
         raise InputError(f"{path}: not a TurbSim .bts file")

@@ -55,7 +55,9 @@ class Output:
             stream.write(np.rint(self.values * scale + offset).astype("<i2").tobytes())
 
 
-def read_output(path: Path) -> Output:
+def read_output(path: str | Path) -> Output:
+    """An OpenFAST `.out` or `.outb` file."""
+    path = Path(path)
     data = read_bytes(path)
     if not data:
         raise InputError(f"{path}: the file is empty")

@@ -17,6 +17,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from windrig.base.files import write_text
+from windrig.base.flags import join_flags
 from windrig.report.formats import heading, is_fraction, show_table
 from windrig.tables.tidy import Tables
 
@@ -92,10 +93,8 @@ class Section:
     ) -> Iterator[list[Any]]:
         """Axes to draw on, up to three abreast. The caption gains the flags of the `rows` that are drawn."""
         frame = self[name] if rows is None else rows
-        if "flags" in frame and (
-            flags := dict.fromkeys(f for text in frame["flags"].dropna().unique() for f in text.split("; ") if f)
-        ):
-            caption += f" Flags: {'; '.join(flags)}."
+        if "flags" in frame and (flags := join_flags(*frame["flags"].dropna().unique())):
+            caption += f" Flags: {flags}."
         across = 2 if panels == 4 else min(panels, 3)
         down = -(-panels // across)
         with mpl.rc_context(STYLE), warnings.catch_warnings():

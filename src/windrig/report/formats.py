@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from windrig.base.flags import join_flags, split_flags
 from windrig.base.notes import plus_minus
 
 UNITS = {
@@ -93,10 +94,10 @@ def show_table(frame: pd.DataFrame, columns: str, caption: str, source: str) -> 
     """`columns` are names separated by spaces. Those that are absent or empty are left out."""
     common = ""
     if "flags" in frame and len(frame) > 1:
-        each: list[list[str]] = [text.split("; ") if text else [] for text in frame["flags"].fillna("").astype(str)]
+        each = [split_flags(text) for text in frame["flags"].fillna("").astype(str)]
         shared = [flag for flag in each[0] if all(flag in flags for flags in each)]
-        common = "; ".join(shared)
-        frame = frame.assign(flags=["; ".join(flag for flag in flags if flag not in shared) or None for flags in each])
+        common = join_flags(*shared)
+        frame = frame.assign(flags=[join_flags(*(f for f in flags if f not in shared)) or None for flags in each])
     names = [name for name in columns.split() if name in frame and frame[name].notna().any()]
     rows = []
     for row in frame.head(MAX_ROWS).to_dict("records"):

@@ -7,12 +7,10 @@ from typing import Any
 import pandas as pd
 from ruamel.yaml import YAML
 
-from windrig.base.errors import RunError
-from windrig.base.files import read_json
 from windrig.report import mast, rotor, site, tower
 from windrig.report.document import Section, Text, write_page
 from windrig.study import layout
-from windrig.tables.tidy import read_tables
+from windrig.study.stored import stored_provenance, stored_tables
 
 SECTIONS = {
     "mast": ("Mast", mast.fill),
@@ -23,12 +21,11 @@ SECTIONS = {
 
 
 def write_report(results: Path) -> None:
-    provenance, tables = read_json(results / layout.PROVENANCE), read_tables(results / "tables")
+    provenance = stored_provenance(results)
+    tables = stored_tables(results, provenance)
     sections, notes = [], []
     for subject in (subject for subject in SECTIONS if subject in provenance["subjects"]):
         record, (title, fill) = provenance["subjects"][subject], SECTIONS[subject]
-        if missing := [name for name in record["tables"] if Path(name).stem not in tables]:
-            raise RunError(f"tables/{missing[0]} is missing; make it again with --rerun make_tables:{subject}")
         sections.append(Section(title, tables))
         fill(sections[-1], [results / "pictures" / name for name in record["pictures"]])
         notes += [{"subject": subject, **row} for row in sections[-1][f"{subject}_notes"].to_dict("records")]

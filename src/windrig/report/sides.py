@@ -7,12 +7,9 @@ from typing import Any
 import pandas as pd
 
 from windrig.base.errors import InputError
-from windrig.base.files import read_record
 from windrig.report.grids import read_grids
 from windrig.stats.convergence import grid_convergence
-from windrig.study import layout
-from windrig.study.model import FORMAT_VERSION
-from windrig.tables.tidy import read_result
+from windrig.study.stored import stored_provenance, stored_tables
 
 
 @dataclass(frozen=True)
@@ -45,30 +42,13 @@ def _flattened(value: Any, prefix: str) -> dict[str, str]:
 
 
 def _folder(name: str, path: Path) -> Side:
-    provenance = read_record(path / layout.PROVENANCE)
-    if "subjects" not in provenance:
-        inside = sorted(found.parent for found in path.glob(f"*/{layout.PROVENANCE}"))
-        raise InputError(
-            f"{path}: not a results folder, as it has no {layout.PROVENANCE}"
-            + (f"; did you mean {inside[0]}?" if inside else "")
-        )
-    if provenance["format_version"] > FORMAT_VERSION:
-        raise InputError(
-            f"{path} was written by a newer windrig (format {provenance['format_version']}); upgrade to read it"
-        )
+    provenance = stored_provenance(path)
+    tables = stored_tables(path, provenance, "grids", "convergence", "statistics")
 
-    def joined(table: str) -> pd.DataFrame:
-        files = {
-            s: path / "tables" / f"{s}_{table}.csv"
-            for s, record in provenance["subjects"].items()
-            if f"{s}_{table}.csv" in record["tables"]
-        }
-        if missing := [file for file in files.values() if not file.is_file()]:
-            raise InputError(f"{missing[0]} is missing; copy the whole tables folder")
-        return pd.concat(
-            [read_result(file).assign(subject=s, side=name) for s, file in files.items()] or [pd.DataFrame()],
-            ignore_index=True,
-        )
+    def joined(kind: str) -> pd.DataFrame:
+        present = [subject for subject in provenance["subjects"] if f"{subject}_{kind}" in tables]
+        parts = [tables[f"{subject}_{kind}"].assign(subject=subject, side=name) for subject in present]
+        return pd.concat(parts or [pd.DataFrame()], ignore_index=True)
 
     settings = _flattened(
         {key: value for key, value in provenance["study"].items() if key not in ("name", "title")}, ""

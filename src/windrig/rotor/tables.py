@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from windrig.base.flags import join_flags, raised_flags
 from windrig.base.notes import Notes, plus_minus
-from windrig.foam.quality import case_row, joined_flags, note_cases
+from windrig.foam.quality import case_row, note_cases
 from windrig.rotor.field import efficiency, field_tables
 from windrig.rotor.plan import RATIOS, RotorPlan, Run
 from windrig.stats.independence import Independence
@@ -72,8 +73,8 @@ def _case(plan: RotorPlan, run: Run, result: Row) -> Row:
     if rotor.bem:
         row["bem_torque_N_m"] = float(plan.bem.solve(run.speed, run.rpm, run.pitch).torque[0])
     row |= case_row(result, run.level, rotor.mesh.y_plus, run.model) | {"ami_weight_min": result.get("ami_weight_min")}
-    added = ["stand-in"] * bool(rotor.stand_in) + ["past Betz limit"] * (row["power_coefficient"] > BETZ)
-    return row | {"flags": "; ".join(filter(None, [row["flags"], *added]))}
+    added = raised_flags({"stand-in": rotor.stand_in, "past Betz limit": row["power_coefficient"] > BETZ})
+    return row | {"flags": join_flags(row["flags"], added)}
 
 
 def _studies(plan: RotorPlan, rows: dict[str, Row]) -> list[Row]:
@@ -116,7 +117,7 @@ def _spanwise(plan: RotorPlan, solved: dict[str, Row]) -> list[Row]:
 
 def _bem_flags(plan: RotorPlan, outside: bool) -> str:
     flags = {"stand-in": plan.settings.stand_in, "computed polars": plan.computes_polars, "outside polars": outside}
-    return "; ".join(flag for flag, raised in flags.items() if raised)
+    return raised_flags(flags)
 
 
 def _bem_map(plan: RotorPlan) -> list[Row]:
@@ -143,7 +144,7 @@ def _best(plan: RotorPlan, bem: list[Row], cfd: list[Row]) -> list[Row]:
         if method == "bem":
             row["proposed_rpm"] = " ".join(f"{plan.rpm_of(r, speed):.4g}" for r in sorted(plan.proposed_ratios(pitch)))
         edge = "peak not bracketed" * (best["rpm"] in (min(rpms), max(rpms)))
-        rows.append(row | {"flags": joined_flags([best, {"flags": edge}])})
+        rows.append(row | {"flags": join_flags(best["flags"], edge)})
     return rows
 
 
@@ -188,7 +189,7 @@ def _notes(plan: RotorPlan, tables: dict[str, Any], independence: Independence, 
         text = f"{plus_minus(best['power_coefficient'], relative * abs(best['power_coefficient']))} at {where}."
         verdict = f"mesh: {study['verdict']}" if study else "analytic model" if method == "bem" else "no mesh study"
         name = {"bem": "BEM", "mrf": "MRF", "sliding": "sliding mesh"}[method]
-        notes.answer(f"Peak Cp, {name}", text, verdict + (f" ({best['flags']})" if best["flags"] else ""))
+        notes.answer(f"Peak Cp, {name}", text, verdict, best["flags"])
     if any(run.model == "realizableKE" for run in plan.runs.values()):
         notes.warn(
             "realizableKE",

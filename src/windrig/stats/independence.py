@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+from windrig.base.flags import join_flags, raised_flags, split_flags
 from windrig.base.notes import Notes
 from windrig.stats.convergence import CONVERGING, grid_convergence
 
@@ -39,12 +40,13 @@ class Independence:
             return
         cells, values = [row["cells"] for row in rows], [row["value"] for row in rows]
         result = grid_convergence(cells, values)
-        flags = dict.fromkeys(flag for row in rows for flag in row["flags"].split("; ") if flag and flag != "coarse")
+        # A series is meant to hold coarse meshes, so that flag counts only on its finest.
+        carried = [flag for row in rows[:-1] for flag in split_flags(row["flags"]) if flag != "coarse"]
         noise = max(row["iterative_error"] for row in rows)
-        if noise > abs(values[-1] - values[-2]):
-            flags["iterative error exceeds the last change"] = None
-        if min(b / a for a, b in pairwise(cells)) < MIN_REFINEMENT**3:
-            flags["meshes too alike"] = None
+        own = {
+            "iterative error exceeds the last change": noise > abs(values[-1] - values[-2]),
+            "meshes too alike": min(b / a for a, b in pairwise(cells)) < MIN_REFINEMENT**3,
+        }
         self.convergence.append(
             {
                 "study": study,
@@ -60,7 +62,7 @@ class Independence:
                 "iterative_error": rows[-1]["iterative_error"],
                 "target_gci": self.target_gci,
                 "cells_for_target": result.cells_for(self.target_gci),
-                "flags": "; ".join(flags),
+                "flags": join_flags(rows[-1]["flags"], *carried, raised_flags(own)),
             }
         )
 

@@ -14,7 +14,15 @@ from windrig.foam.edits import hand_edits
 from windrig.study import layout
 from windrig.study.plan import Plan
 
-SHARED_TABLE_CODE = ("stats/*.py", "tables/*.py", "base/notes.py", "foam/quality.py", "wind/*.py", "builtin/*.py")
+SHARED_TABLE_CODE = (
+    "stats/*.py",
+    "tables/*.py",
+    "base/notes.py",
+    "base/flags.py",
+    "foam/quality.py",
+    "wind/*.py",
+    "builtin/*.py",
+)
 
 
 def deck_edits(folder: Path) -> dict[str, str]:

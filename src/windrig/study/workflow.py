@@ -12,19 +12,17 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from windrig.base.errors import InputError, WindrigError
-from windrig.base.files import bundled, read_record
+from windrig.base.files import bundled
 from windrig.foam.install import check_folder_name
 from windrig.study import costs, layout
 from windrig.study.costs import Cost
 from windrig.study.digests import Digests
 from windrig.study.loading import find_study, load_machine, load_study
-from windrig.study.model import FORMAT_VERSION
 from windrig.study.plan import Plan
+from windrig.study.stored import check_format
 
 STEP = f"exec {shlex.quote(sys.executable)} -m windrig.cli.step"
 STUDY_VARIABLE, RESULTS_VARIABLE = "WINDRIG_STUDY", "WINDRIG_RESULTS"
-
-
 FOAM_RULES = {"build_mesh", "solve_case", "extract_case"}
 
 
@@ -49,11 +47,6 @@ def lock_results(results: Path) -> FileLock:
     except OSError as error:
         raise InputError(f"cannot write to {results}: {error.strerror}") from None
     return lock
-
-
-def check_format(results: Path) -> None:
-    if read_record(results / layout.PROVENANCE).get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
-        raise InputError(f"{results} was written by a newer windrig; upgrade, or choose another folder with --results")
 
 
 class Workflow:

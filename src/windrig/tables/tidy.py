@@ -47,7 +47,3 @@ def write_tables(folder: Path, subject: str, tables: Mapping[str, Any]) -> list[
         if path.name not in names:
             path.unlink()
     return names
-
-
-def read_tables(folder: Path) -> Tables:
-    return {path.stem: read_result(path) for path in sorted(folder.glob("[!.]*.csv"))}

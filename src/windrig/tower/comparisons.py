@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from windrig.base.flags import join_flags
 from windrig.base.notes import Notes, plus_minus
 from windrig.stats.ensemble import Array, bootstrap, control_variate
 from windrig.tower.decks import Condition
@@ -16,10 +17,6 @@ Ensembles = dict[Condition, Ensemble]
 
 def _shared(first: Ensemble, second: Ensemble) -> tuple[np.ndarray, np.ndarray]:
     return np.isin(first.seeds, second.seeds), np.isin(second.seeds, first.seeds)
-
-
-def _flags(*ensembles: Ensemble) -> str:
-    return "; ".join(dict.fromkeys(flag for ensemble in ensembles for flag in ensemble.flags.split("; ") if flag))
 
 
 def control_variates(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> list[Row]:
@@ -50,7 +47,9 @@ def control_variates(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> lis
                     if combined.half_width
                     else math.nan
                 )
-                rows.append(row | {"openfast_runs_saved": equivalent - len(few), "flags": _flags(cheap, exact)})
+                rows.append(
+                    row | {"openfast_runs_saved": equivalent - len(few), "flags": join_flags(cheap.flags, exact.flags)}
+                )
     chosen = [row for row in rows if (row["channel"], row["statistic"]) == ("TTDspFA", "gust_factor")]
     if chosen:
         row = max(chosen, key=lambda row: row["speed_m_s"])
@@ -61,7 +60,8 @@ def control_variates(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> lis
         notes.answer(
             "OpenFAST estimate",
             f"{text} and the builtin ensemble.",
-            f"saves {row['openfast_runs_saved']:.0f} OpenFAST runs ({row['flags']})",
+            f"saves {row['openfast_runs_saved']:.0f} OpenFAST runs",
+            row["flags"],
         )
     return rows
 
@@ -94,7 +94,14 @@ def spectrum_comparison(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> 
                 "base_intensity": base.condition.spectrum.sigma / condition.speed,
             }
             row |= {"base_value": means[0] / means[1], "value": means[2] / means[3]}
-            rows.append(row | {"change": change.value, "change_ci95": change.half_width, "flags": _flags(base, other)})
+            rows.append(
+                row
+                | {
+                    "change": change.value,
+                    "change_ci95": change.half_width,
+                    "flags": join_flags(base.flags, other.flags),
+                }
+            )
     fastest = [row for row in rows if row["speed_m_s"] == max(plan.settings.speeds)]
     for wind in dict.fromkeys(row["wind"] for row in fastest):
         factor, moment = [row for row in fastest if row["wind"] == wind][:2]
@@ -114,7 +121,8 @@ def spectrum_comparison(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> 
         notes.answer(
             f"Spectrum {wind}",
             text,
-            f"{verdict}; engine {factor['engine']}" + (f" ({factor['flags']})" if factor["flags"] else ""),
+            f"{verdict}; engine {factor['engine']}",
+            factor["flags"],
         )
     return rows
 

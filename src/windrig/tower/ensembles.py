@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from windrig.base.flags import raised_flags
 from windrig.builtin.limits import outside_range
 from windrig.stats.ensemble import Array, Estimate, Statistic, bootstrap
 from windrig.tower.decks import Condition
@@ -96,6 +97,5 @@ def gather(plan: TowerPlan, summaries: dict[str, Row]) -> dict[Condition, Ensemb
             "outside range": condition.engine == "builtin" and outside_range(condition.speed, *plan.pose(condition)),
             "edited": edits,
         }
-        raised = "; ".join(flag for flag, up in flags.items() if up)
-        ensembles[condition] = Ensemble(condition, good, failed, frequency, spectra, edits, raised)
+        ensembles[condition] = Ensemble(condition, good, failed, frequency, spectra, edits, raised_flags(flags))
     return ensembles

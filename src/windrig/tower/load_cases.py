@@ -2,6 +2,7 @@
 
 import math
 
+from windrig.base.flags import join_flags
 from windrig.base.notes import Notes, plus_minus
 from windrig.stats.ensemble import bootstrap
 from windrig.tower.decks import Condition, seed_stem
@@ -51,8 +52,7 @@ def load_case_tables(plan: TowerPlan, ensembles: dict[Condition, Ensemble], note
     governing: list[Row] = []
     for channel in dict.fromkeys(row["channel"] for row in solved):
         worst_row = max((row for row in solved if row["channel"] == channel), key=lambda row: row["design_load"])
-        flags = dict.fromkeys(filter(None, ["incomplete" * incomplete, *worst_row["flags"].split("; ")]))
-        governing.append(worst_row | {"flags": "; ".join(flags)})
+        governing.append(worst_row | {"flags": join_flags("incomplete" * incomplete, worst_row["flags"])})
     for row in (row for row in governing if row["channel"] == "TwrBsM"):
         load = plus_minus(row["design_load"] / 1e6, row["design_load_ci95"] / 1e6, "MN·m")
         where = f"{row['load_case']}, yaw {row['yaw_deg']:g}°, azimuth {row['azimuth_deg']:g}°"
@@ -61,7 +61,8 @@ def load_case_tables(plan: TowerPlan, ensembles: dict[Condition, Ensemble], note
         notes.answer(
             "Governing load",
             text,
-            f"{verdict}; engine {row['engine']}" + (f" ({row['flags']})" if row["flags"] else ""),
+            f"{verdict}; engine {row['engine']}",
+            row["flags"],
         )
     notes.warn(
         "load cases",

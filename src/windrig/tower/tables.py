@@ -151,5 +151,6 @@ def _notes(plan: TowerPlan, ensembles: list[Ensemble], statistics: list[Row], no
         notes.answer(
             "Gust response factor",
             text,
-            f"{verdict}; engine {row['engine']}" + (f" ({row['flags']})" if row["flags"] else ""),
+            f"{verdict}; engine {row['engine']}",
+            row["flags"],
         )
