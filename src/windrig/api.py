@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from windrig.base.errors import InputError, RunError
+from windrig.base.errors import InputError
 from windrig.foam.histories import read_forces
 from windrig.mast.codes import bs_drag_coefficient, iec_deficit, iec_distance, iec_thrust
 from windrig.openfast.bts import read_wind
@@ -23,7 +23,6 @@ from windrig.wind.synthesis import Autoregression, Target, harmonic
 __all__ = [
     "Autoregression",
     "InputError",
-    "RunError",
     "Spectrum",
     "Target",
     "bootstrap",

@@ -1,0 +1,47 @@
+"""The manual's examples and links."""
+
+import doctest
+import re
+
+import pytest
+from support import ROOT, windrig_json
+
+from windrig import api
+from windrig.study.loading import load_machine
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def test_the_api_page_runs_and_names_every_export():
+    result = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False)
+    assert result.attempted > 10 and result.failed == 0
+    assert [name for name in api.__all__ if name not in (ROOT / "docs/api.md").read_text()] == []
+
+
+@pytest.mark.parametrize(("page", "cases"), [("mast.md", 5), ("rotor.md", 3), ("turbine.md", 2), ("site-wind.md", 0)])
+def test_each_guides_study_is_valid(tmp_path, page, cases):
+    study, *more = blocks(page, "yaml")
+    if page == "rotor.md":
+        (tmp_path / "blade.csv").write_text(blocks(page, "csv")[0])
+        study = "".join(study.splitlines(keepends=True)[:-3]) + more[0]
+    (tmp_path / "s.yaml").write_text(study)
+    assert len(windrig_json("check", "s.yaml", cwd=tmp_path)["cases"]) == cases
+
+
+def test_the_site_file_is_valid(tmp_path):
+    (tmp_path / "site.yaml").write_text(blocks("cluster.md", "yaml")[0])
+    assert load_machine(tmp_path / "site.yaml").openfast.conda == "windrig-openfast"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.is_file(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
