@@ -171,7 +171,8 @@ def test_a_killed_run_resumes_from_its_last_complete_write(folder, uninterrupted
     case = folder / "results/s/mast/cases" / CASE
     part = case / "processor1" if ranks > 1 else case
     with subprocess.Popen(command("run", "s.yaml", "--cores", 2), cwd=folder, stderr=subprocess.PIPE, text=True) as run:
-        wait_for((part / "150").exists)
+        wait_for(lambda: (part / "150").exists() or run.poll() is not None)
+        assert run.poll() is None, run.communicate()[1]
         family = psutil.Process(run.pid).children(recursive=True)
         solvers = [process for process in family if process.name() == "simpleFoam"]
         for process in solvers:

@@ -131,17 +131,15 @@ class Workflow:
         def parallel(wildcards: Any) -> bool:
             return self._cost(rule, wildcards).ranks > 1
 
-        def memory(wildcards: Any, attempt: int) -> int | None:
-            return None if parallel(wildcards) else self._cost(rule, wildcards).megabytes(attempt)
-
         def memory_per_rank(wildcards: Any, attempt: int) -> int | None:
+            """Slurm's executor prefers it to `mem_mb`, which it would ask for on each node."""
             cost = self._cost(rule, wildcards)
             return -(-cost.megabytes(attempt) // cost.ranks) if parallel(wildcards) else None
 
         site = {"slurm_account": machine.account, "slurm_partition": machine.partition}
         return {
             "runtime": lambda wildcards, attempt: self._cost(rule, wildcards).minutes(machine, attempt),
-            "mem_mb": memory,
+            "mem_mb": lambda wildcards, attempt: self._cost(rule, wildcards).megabytes(attempt),
             "mem_mb_per_cpu": memory_per_rank,
             "tasks": self.ranks(rule),
             "cpus_per_task": 1,
