@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -205,7 +206,7 @@ def test_failed_cases_are_named_and_the_others_finish(folder, solved):
     write_study(folder, mast=TINY_MAST | {"studies": {"turbulence_model": ["kEpsilon"], "mesh": [0.3]}})
     windrig("run", "s.yaml", "geometry", cwd=folder)
     edits = {
-        f"cases/{MESH}_kEpsilon/system/fvSchemes": ("linearUpwindV grad(U)", "downwind"),
+        f"cases/{MESH}_kEpsilon/constant/transportProperties": ("1.5e-05", "-1"),
         f"meshes/{MESH.replace('0.4', '0.3')}/system/snappyHexMeshDict": (
             "locationInMesh (",
             "locationInMesh (-99 0 0); old (",
@@ -225,7 +226,7 @@ def test_failed_cases_are_named_and_the_others_finish(folder, solved):
 
 def test_a_full_disk_never_passes_as_a_result(folder, solved):
     case = folder / "results/s/mast/cases" / CASE
-    limited = ["bash", "-c", 'ulimit -f 60; exec "$@"', "-", *command("run", "s.yaml", "--rerun", "solve_case")]
+    limited = ["bash", "-c", 'ulimit -f 40; exec "$@"', "-", *command("run", "s.yaml", "--rerun", "solve_case")]
     assert subprocess.run(limited, cwd=folder, capture_output=True).returncode == 1
     assert not (case / "windrig/solve.json").exists()
     assert runs_during(folder) == {"solve": [CASE]} and drag(folder) == drag(solved)
@@ -239,8 +240,8 @@ def test_without_opengl_only_the_3d_picture_is_lost(folder):
 
 
 def test_the_rules_pass_snakemakes_lint(solved):
-    lint = [sys.executable, "-m", "snakemake", "--lint", "json", "-s", ROOT / "Snakefile", "--configfile", "s.yaml"]
-    found = json.loads(subprocess.run(lint, cwd=solved, capture_output=True, text=True).stdout)
-    titles = {item["title"] for group in found.values() for entry in group for item in entry["lints"]}
+    lint = [sys.executable, "-m", "snakemake", "--lint", "-s", ROOT / "Snakefile", "--configfile", "s.yaml"]
+    found = subprocess.run(lint, cwd=solved, capture_output=True, text=True)
+    titles = set(re.findall(r"(?m)^ +\* (.*)", found.stdout + found.stderr))
     # The site file, not the rule, names each solver's environment; STEP is the interpreter, which may not be a param.
-    assert [title for title in titles if "conda environment" not in title and "STEP" not in title] == []
+    assert titles and [title for title in titles if "conda environment" not in title and "STEP" not in title] == []

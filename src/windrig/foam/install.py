@@ -41,9 +41,10 @@ class OpenFoam:
                     environment.setdefault("WM_PROJECT_DIR", str(folder))
         if os.geteuid() == 0:
             environment |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-        # Several cases share a machine; each would otherwise pin its ranks to the same first cores.
+        # Several cases share a machine; each would otherwise pin its ranks to the same first cores, and spin on them.
         environment.setdefault("OMPI_MCA_hwloc_base_binding_policy", "none")
         environment.setdefault("OMPI_MCA_rmaps_base_oversubscribe", "1")
+        environment.setdefault("OMPI_MCA_mpi_yield_when_idle", "1")
         return environment
 
     @cached_property
