@@ -49,3 +49,20 @@ def test_a_logger_record_with_dates_gives_the_fitted_spectrum(tmp_path):
         SiteSettings(speed=30, heights=[40], spectrum="fitted", record={"file": tmp_path / "r.csv", "height": 40})
     )
     assert plan.spectrum(40)([0.02, 0.2]) == pytest.approx(source.spectrum(40)([0.02, 0.2]), rel=0.12)
+
+
+def test_spreadsheet_day_numbers_are_named_and_then_read(tmp_path):
+    import numpy as np
+
+    from windrig.base.errors import InputError
+
+    def fit(heading, time):
+        speed = 25 + np.cumsum(np.random.default_rng(0).normal(0, 0.2, 1300))
+        pd.DataFrame({heading: time, "speed": speed}).to_csv(tmp_path / "r.csv", index=False)
+        record = {"file": str(tmp_path / "r.csv"), "height": 40}
+        return SitePlan(SiteSettings.model_validate({"speed": 30, "heights": 50, "record": record})).fit
+
+    days = 45_000 + np.arange(1300) / 86400
+    with pytest.raises(InputError, match="day numbers"):
+        fit("time", days)
+    assert fit("time (days)", days).intensity == pytest.approx(fit("time", np.arange(1300)).intensity)

@@ -92,3 +92,11 @@ def test_text_stays_text_in_a_spreadsheet_and_comes_back(tmp_path):
     write_table(tmp_path / "t.csv", [{"sensor": name, "value": -1.5} for name in names])
     assert "\n'=1+1,-1.5\n" in (tmp_path / "t.csv").read_text()
     assert read_result(tmp_path / "t.csv").sensor.tolist() == names
+
+
+def test_a_spreadsheet_error_that_starts_a_row_is_no_comment(tmp_path):
+    (tmp_path / "t.csv").write_text("r,chord\n1,2\n# a comment\n#DIV/0!,3\n4,5\n")
+    table = read_table(tmp_path / "t.csv", ["chord"])
+    assert table.numbers("chord").tolist() == [2, 3, 5]
+    with pytest.raises(InputError, match="line 4, column 'r': the value is missing"):
+        table.numbers("r")

@@ -50,7 +50,12 @@ class SitePlan:
         table = read_table(record.file, [record.speed_column], record.decimal)
         cells = table.texts(record.time_column)
         if looks_numeric(cells[0]):
-            time = table.numbers(record.time_column, units={"s": 1.0, "sec": 1.0, "min": 60.0})
+            time = table.numbers(record.time_column, units={"s": 1.0, "sec": 1.0, "min": 60.0, "days": 86400.0})
+            if time[0] > 20_000 and np.ptp(time) < 1e-3 * len(time):
+                raise InputError(
+                    f"{record.file}: the times look like a spreadsheet's day numbers; "
+                    f"head their column '{record.time_column} (days)', or save them as dates"
+                )
             if (np.diff(time) <= 0).any():
                 raise InputError(
                     f"{record.file}, line {table.rows[(np.diff(time) <= 0).argmax() + 1][0]}: the time does not rise"

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from windrig.base.errors import InputError
 
-MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—", "–"}
+SPREADSHEET_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
+MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "--", "—", "–", *SPREADSHEET_ERRORS}
 NUMERIC = re.compile(r"[+-]?(\d[\d.,' ’]*|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """`1,234` or `1.234`: a fraction or a thousand, depending on the writer."""
