@@ -11,7 +11,7 @@ mast:
     - {name: east 58 m, height: 58, boom_direction: 90, distance: 3.5}
     - {name: north 40 m, height: 40, boom_direction: 0, distance: 3.8}
   studies:
-    mesh: [0.75, 1, 1.25, 1.5]
+    mesh: [1, 1.25, 1.5, 2]
     mesh_wall_fixed: [1, 1.6, 2.4]
     turbulence_model: [kOmegaSST, kOmega, kEpsilon, realizableKE, RNGkEpsilon]
     y_plus: [150, 70, 30, 8]

@@ -139,3 +139,9 @@ def test_a_wra_file(tmp_path):
         (60, 0.6, 0.5, 0.06, 0.025)
     )
     assert (sensor.boom_direction, sensor.distance) == pytest.approx((315, 2.5 + 0.3 / np.sqrt(3) + 0.03))
+
+
+def test_a_mesh_series_keeps_its_layers():
+    plan = MastPlan(MastSettings.model_validate(BAY | {"studies": {"mesh": [0.75, 1, 1.5, 2]}}))
+    layers = [case.mesh.files["system/snappyHexMeshDict"]["addLayersControls"] for case in plan.cases.values()]
+    assert len(layers) == 4 and all(entry == layers[0] for entry in layers)

@@ -59,7 +59,7 @@ def test_spreadsheet_day_numbers_are_named_and_then_read(tmp_path):
     def fit(heading, time):
         speed = 25 + np.cumsum(np.random.default_rng(0).normal(0, 0.2, 1300))
         pd.DataFrame({heading: time, "speed": speed}).to_csv(tmp_path / "r.csv", index=False)
-        record = {"file": str(tmp_path / "r.csv"), "height": 40}
+        record = {"file": tmp_path / "r.csv", "height": 40}
         return SitePlan(SiteSettings.model_validate({"speed": 30, "heights": 50, "record": record})).fit
 
     days = 45_000 + np.arange(1300) / 86400

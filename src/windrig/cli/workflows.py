@@ -109,10 +109,8 @@ def check(study: StudyArgument, results: Results = Path("results"), site: Site =
     keys = ("subject", "case", "cells", "seeds", "ranks", "core_hours", "memory_mb", "disk_mb")
     shown = [[float(f"{v:.2g}") if isinstance(v := row.get(key), float) else v for key in keys] for row in rows]
     print_table(["subject", "case", "cells", "seeds", "ranks", "core-hours", "memory MB", "disk MB"], shown)
-    print(
-        f"\nThe study is valid. In all about {totals['core_hours']:.2g} core-hours and {totals['disk_mb']:,} MB of "
-        "disk."
-    )
+    hours = float(f"{totals['core_hours']:.2g}")
+    print(f"\nThe study is valid. In all about {hours:,g} core-hours and {totals['disk_mb']:,} MB of disk.")
     for program, found in programs.items():
         print(f"{program}: {found}")
 

@@ -64,15 +64,12 @@ class Layers:
         return self.count > 3
 
     @classmethod
-    def sized(cls, mesh: Meshing, y_plus: float, friction_speed: float, viscosity: float, cell: float) -> "Layers":
-        """Layers whose first cell centre sits at `y_plus`, and whose last is up to 0.3 of the surface `cell`.
-
-        A thicker stack does not fit into joints, and snappyHexMesh then drops it over a wide area.
-        """
+    def sized(cls, mesh: Meshing, y_plus: float, friction_speed: float, viscosity: float, last: float) -> "Layers":
+        """Layers whose first cell centre sits at `y_plus`, and whose outermost is at most `last` thick."""
         # Measured on the bundled mast section: the thinner the first cell, the more wall shear it resolves.
         friction_speed *= (y_plus / 50) ** -0.12
         first = float(f"{2 * y_plus * viscosity / friction_speed:.4g}")
-        count = 1 + math.floor(math.log(0.3 * cell / first) / math.log(mesh.layer_growth))
+        count = 1 + math.floor(math.log(last / first) / math.log(mesh.layer_growth))
         return cls(first, min(max(count, 1), mesh.max_layers), mesh.layer_growth)
 
 

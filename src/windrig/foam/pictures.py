@@ -84,11 +84,11 @@ def _render(source: str, path: str, view: str) -> None:
     limits = np.percentile(wall.cell_data[name], [1, 99])
     for index, (direction, up) in enumerate(directions[view]):
         plotter.subplot(*((index, 0) if slender else (0, index)))
-        bar = {"fmt": "%.3g", "position_x": 0.2, "width": 0.6, "height": 0.14 if slender else 0.08}
+        bar = {"fmt": "%.3g", "position_x": 0.2, "position_y": 0.01, "width": 0.6, "height": 0.14 if slender else 0.08}
         plotter.add_mesh(wall, scalars=name, clim=limits, ambient=0.4, scalar_bar_args=bar)
         plotter.add_text(("from upwind", "from downwind")[index], font_size=9)
         plotter.view_vector(direction, up)
-        plotter.camera.zoom(3.5 if slender else 1.1)
+        plotter.camera.zoom(3.5 if slender else 0.95)
     with replacing(Path(path)) as temporary:
         if np.ptp(plotter.screenshot(temporary)) == 0:
             raise SystemExit("the picture is blank")

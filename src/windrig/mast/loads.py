@@ -146,8 +146,10 @@ def _answer(totals: list[Row], relative: float, correction: float, notes: Notes)
     )
     rules = [row for row in totals if "epsilon_force" in row]
     text += "".join(f" {SOURCES[row['source']]}: ε = {100 * row['epsilon_force']:+.0f} %." for row in rules)
-    below = [SOURCES[row["source"]] for row in rules if row["epsilon_force"] < np.nan_to_num(relative)]
-    verdict = (
-        f"CFD reaches or exceeds {' and '.join(below)}" if below else "the codes are above CFD" if rules else "CFD only"
-    )
+    verdicts = []
+    for row in rules:
+        epsilon = row["epsilon_force"]
+        side = "within the uncertainty of" if abs(epsilon) <= relative else "above" if epsilon > 0 else "below"
+        verdicts.append(f"{SOURCES[row['source']]} is {side} CFD")
+    verdict = "; ".join(verdicts) or "CFD only"
     notes.answer("Mast load", text, verdict, cfd["flags"])

@@ -195,7 +195,10 @@ class MastPlan:
         sizes, viscosity = MeshPlan(run.body, run.domain, run.level, run.air_level), self.settings.air.viscosity
         # The flow has separated from the rear half of a member, which leaves about half a flat plate's mean shear.
         friction = math.sqrt(0.5) * friction_speed(run.speed, run.body.wall[1], viscosity)
-        return Layers.sized(self.settings.mesh, run.y_plus, friction, viscosity, sizes.cell(sizes.depth))
+        # One layer more or less moves the drag by over a tenth, so every level takes the standard mesh's count while
+        # that fits. A thicker stack does not fit into the joints, and snappyHexMesh then drops it over a wide area.
+        last = min(0.3 * run.level, 0.7) * sizes.cell(sizes.depth)
+        return Layers.sized(self.settings.mesh, run.y_plus, friction, viscosity, last)
 
     def _mesh(self, run: Run) -> MeshCase:
         mast, body = self.settings, run.body

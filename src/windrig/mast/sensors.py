@@ -17,6 +17,7 @@ from windrig.mast.structure import stretch_at
 
 DIRECTIONS = np.arange(0, 360, 1.0)
 CHECKS = ("mast_limit", "boom_limit", "diameter_rule")
+UNCERTAIN = " (within uncertainty)"
 ONE_ORIENTATION = "one mast orientation"
 
 
@@ -93,9 +94,17 @@ def _curves(solved: Solved, sensor: Sensor) -> list[tuple[str, Array, Array, np.
 def _verdict(worst: float, uncertainty: float, limit: float) -> str:
     if math.isnan(worst):
         return "not evaluated"
-    return ("pass" if worst <= limit else "fail") + (
-        " (within uncertainty)" if abs(worst - limit) < uncertainty else ""
-    )
+    return ("pass" if worst <= limit else "fail") + UNCERTAIN * bool(abs(worst - limit) < uncertainty)
+
+
+def _overall(summary: list[Row]) -> str:
+    groups = {
+        "fail": [row for row in summary if any(row.get(check) == "fail" for check in CHECKS)],
+        "too near the limit to tell": [row for row in summary if UNCERTAIN in row["mast_limit"]],
+        "not evaluated": [row for row in summary if row["mast_limit"] == "not evaluated"],
+    }
+    named = {verdict: list(dict.fromkeys(row["sensor"] for row in rows)) for verdict, rows in groups.items() if rows}
+    return "; ".join(f"{verdict}: {some_of(names)}" for verdict, names in named.items()) or "all evaluated sensors pass"
 
 
 def sensor_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, list[Row]]:
@@ -123,11 +132,10 @@ def sensor_tables(solved: Solved, relative: float, notes: Notes) -> dict[str, li
                     sensor.boom_direction + np.array([offsets.min(), offsets.max()])
                 ) % 360
             summary.append(row | _mounting(sensor, iec) | {"flags": flags})
-    failing = [row["sensor"] for row in summary if any(row.get(check, "").startswith("fail") for check in CHECKS)]
     if summary:
         worst_row = max(summary, key=lambda row: np.nan_to_num(row["worst_distortion"]))
         shown = plus_minus(100 * worst_row["worst_distortion"], 100 * worst_row["worst_distortion_uncertainty"], "%")
-        verdict = f"fail: {some_of(list(dict.fromkeys(failing)))}" if failing else "all evaluated sensors pass"
+        verdict = _overall(summary)
         text = f"Largest outside the wake: {shown}, at '{worst_row['sensor']}'."
         notes.answer("Sensor distortion", text, verdict, join_flags(*(row["flags"] for row in summary)))
     return {"sensors": summary, "corrections": corrections}
@@ -194,8 +202,10 @@ def _answer(row: Row, notes: Notes) -> None:
     if math.isnan(cfd):
         text, verdict = f"No length passes in {sector}", "the sector reaches into the wake"
     elif not math.isnan(iec):
-        verdict = (
-            "agrees with IEC" if abs(cfd - iec) <= band else f"{'longer' if cfd > iec else 'shorter'} than IEC asks"
-        )
+        verdict = f"{'longer' if cfd > iec else 'shorter'} than IEC asks"
+        if math.isnan(band):
+            verdict += ", by a margin of unknown significance"
+        elif abs(cfd - iec) <= band:
+            verdict += ", but by less than the uncertainty"
     text += "." if math.isnan(iec) else f". IEC 61400-12-1 gives {iec:.2f} m."
     notes.answer("Boom length", text, verdict, row["flags"])

@@ -66,7 +66,7 @@ class RotorMesh:
         mesh, viscosity = self.rotor.mesh, self.rotor.air.viscosity
         # The blade's mean shear is that of a point well inboard of three-quarter span.
         friction = 0.6 * friction_speed(self.relative_speed, self.blade.reference_chord, viscosity)
-        return Layers.sized(mesh, mesh.y_plus, friction, viscosity, 1.3 * self.cell(self.depth))
+        return Layers.sized(mesh, mesh.y_plus, friction, viscosity, 0.39 * self.cell(self.depth))
 
     @property
     def shells(self) -> list[tuple[float, int]]:

@@ -58,7 +58,7 @@ class SiteSettings(Settings):
     """Roughness length z0, m; the terrain's, or else 0.02."""
     displacement: NonNegative | None = None
     """Displacement height, m; the terrain's, or else 0."""
-    heights: list[Positive] = []
+    heights: Sweep[Positive] = []
     """Points on one vertical line, m."""
     points: list[tuple[float, Positive]] = []
     """Further points, as lateral position and height, m."""

@@ -11,6 +11,8 @@ from windrig.stats.convergence import CONVERGING, grid_convergence
 
 Row = dict[str, Any]
 MIN_REFINEMENT = 1.1
+MAX_GCI = 0.1
+NOT_INDEPENDENT = f"GCI over {100 * MAX_GCI:g} %"
 CARRIED = ("case", "cells", "y_plus_mean", "layer_coverage", "core_hours", "flags")
 
 
@@ -45,6 +47,7 @@ class Independence:
         noise = max(row["iterative_error"] for row in rows)
         own = {
             "iterative error exceeds the last change": noise > abs(values[-1] - values[-2]),
+            NOT_INDEPENDENT: result.gci > MAX_GCI,
             "meshes too alike": min(b / a for a, b in pairwise(cells)) < MIN_REFINEMENT**3,
         }
         self.convergence.append(
@@ -74,6 +77,10 @@ class Independence:
                 self.notes.warn(
                     study, f"Not in the asymptotic range: {listed}. Do not rely on their extrapolated values."
                 )
+            wide = [row for row in self.convergence if row["study"] == study and row["gci"] > MAX_GCI]
+            if wide:
+                listed = ", ".join(f"{row['quantity']} {100 * row['gci']:.0f} %" for row in wide)
+                self.notes.warn(study, f"These results still depend on the mesh. GCI: {listed}. Add finer levels.")
 
     def find(self, quantity: str) -> Row | None:
         """The first study's result for a quantity."""
