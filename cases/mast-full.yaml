@@ -14,13 +14,13 @@ mast:
     - {height: 20, top_width: 1.0, leg: 0.14, brace: 0.08, bay_height: 1.0}
   extent: whole
   turbulence_model: realizableKE
-  mesh: {level: 0.92, y_plus: 150}
+  mesh: {level: 1.03, y_plus: 150}
   sensors:
     - {name: top, height: 62}
     - {name: north, height: 56, boom_direction: 0, distance: 4.5, boom_diameter: 0.08, above_boom: 1.2}
     - {name: south-east, height: 56, boom_direction: 120, distance: 4.5, boom_diameter: 0.08, above_boom: 1.2}
     - {name: south-west, height: 56, boom_direction: 240, distance: 4.5, boom_diameter: 0.08, above_boom: 1.2}
   studies:
-    mesh: [0.92, 1.33, 1.75]
+    mesh: [1.03, 1.35, 1.78]
     domain: [wide, paper]
     speed: [10, 20, 50]

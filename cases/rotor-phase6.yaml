@@ -9,7 +9,7 @@ rotor:
   pitch: 4.815  # added to the table's twist, this puts the tip at 3 degrees
   air: {density: 1.2525, viscosity: 1.42e-5}
   hub_radius: 0.25
-  mesh: {level: 2.2, y_plus: 30, span_stretch: 3}
+  mesh: {level: 2.2, span_stretch: 3}
   studies:
     mesh: [1.1, 1.55, 2.2]
   reference:

@@ -1,6 +1,9 @@
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
+from windrig.base.errors import InputError
 from windrig.site.plan import SitePlan
 from windrig.site.settings import SiteSettings
 from windrig.site.tables import tabulate
@@ -52,12 +55,8 @@ def test_a_logger_record_with_dates_gives_the_fitted_spectrum(tmp_path):
 
 
 def test_spreadsheet_day_numbers_are_named_and_then_read(tmp_path):
-    import numpy as np
-
-    from windrig.base.errors import InputError
-
     def fit(heading, time):
-        speed = 25 + np.cumsum(np.random.default_rng(0).normal(0, 0.2, 1300))
+        speed = 25 + lfilter([1], [1, -0.9], np.random.default_rng(0).normal(size=1300))
         pd.DataFrame({heading: time, "speed": speed}).to_csv(tmp_path / "r.csv", index=False)
         record = {"file": tmp_path / "r.csv", "height": 40}
         return SitePlan(SiteSettings.model_validate({"speed": 30, "heights": 50, "record": record})).fit
