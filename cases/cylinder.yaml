@@ -7,3 +7,4 @@ mast:
   diameter: 0.1
   studies:
     mesh: [0.75, 1, 1.5]
+  solver: {max_iterations: 400}  # the wake of a lone cylinder sways, so these runs do not settle
