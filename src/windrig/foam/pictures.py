@@ -84,7 +84,13 @@ def _render(source: str, path: str, view: str) -> None:
     limits = np.percentile(wall.cell_data[name], [1, 99])
     for index, (direction, up) in enumerate(directions[view]):
         plotter.subplot(*((index, 0) if slender else (0, index)))
-        bar = {"fmt": "%.3g", "position_x": 0.2, "position_y": 0.01, "width": 0.6, "height": 0.14 if slender else 0.08}
+        bar = {
+            "fmt": "%.4g" if np.abs(limits).max() >= 1000 else "%.3g",
+            "position_x": 0.2,
+            "position_y": 0.01,
+            "width": 0.6,
+            "height": 0.14 if slender else 0.08,
+        }
         plotter.add_mesh(wall, scalars=name, clim=limits, ambient=0.4, scalar_bar_args=bar)
         plotter.add_text(("from upwind", "from downwind")[index], font_size=9)
         plotter.view_vector(direction, up)

@@ -62,7 +62,7 @@ def number(value: Any, digits: int = 3) -> str:
             return f"{float(value):g}"
         except ValueError:
             return value
-    if not math.isfinite(value) or (value == round(value) and abs(value) < 1e9):
+    if not math.isfinite(value) or isinstance(value, int) or (value == round(value) and abs(value) < 1e6):
         return f"{value:,.0f}"
     rounded = float(f"{value:.{digits}g}")
     return f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e6 else f"{rounded:.{digits}g}"
