@@ -8,7 +8,11 @@ from support import SHARED, needs_shared, writable_copy
 from windrig.base.errors import InputError
 from windrig.openfast.deck import Deck
 from windrig.openfast.inputs import InputFile
+from windrig.openfast.install import abort_cause
 from windrig.tower.decks import PARKED, where_present
+from windrig.tower.plan import TowerPlan
+from windrig.tower.settings import TowerSettings
+from windrig.wind.choice import UserSpectra
 
 
 def parsed(text):
@@ -61,3 +65,26 @@ def test_a_windows_deck_in_sub_folders_is_gathered(nrel5mw, tmp_path):
     (base / "NRELOffshrBsline5MW_Blade.dat").unlink()
     with pytest.raises(InputError, match=r"Blade\.dat' does not exist"):
         Deck.read(tmp_path / "top/m.fst").flattened({})
+
+
+def test_a_controller_is_gathered_unless_it_depends_on_its_place(tmp_path):
+    def files(name, content=None):
+        if content:
+            (tmp_path / name).write_bytes(content)
+        tower = TowerSettings(parked=False, overrides={"ServoDyn": {"DLL_FileName": str(tmp_path / name)}})
+        plan = TowerPlan(tower, tmp_path, UserSpectra())
+        plan.check()
+        return plan.files(plan.ensembles[0]).files
+
+    assert files("plain.so", b"code")["deck/plain.so"] == b"code"
+    placed = files("placed.so", b"$ORIGIN/../libs")
+    servo = next(data for name, data in placed.items() if "ServoDyn" in name)
+    assert f'"{tmp_path}/placed.so"'.encode() in servo and "deck/placed.so" not in placed
+    assert files("placed.so", b"$ORIGIN/../libs, rebuilt") != placed
+    with pytest.raises(InputError, match=r"controller .*absent\.so' does not exist"):
+        files("absent.so")
+
+
+def test_the_cause_of_an_abort_is_found_before_the_bell():
+    log = " Running.\n\n FAST_Init:SrvD_Init:The library could\n not be loaded.\n\n\a OpenFAST encountered an error.\n"
+    assert abort_cause(log) == "The library could not be loaded."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from windrig.base.errors import InputError, nearest
-from windrig.base.files import read_bytes
+from windrig.base.files import file_digest, read_bytes
 from windrig.openfast.inputs import InputFile, Value
 
 Edits = dict[str, dict[str, Value]]
@@ -104,10 +104,19 @@ class _Copy:
             if path := file.linked(name):
                 marker = "@" if token[0].startswith("@") else ""
                 line = lines[number]
-                lines[number] = f'{line[: token.start()]}{marker}"{prefix}{self._add(path)}"{line[token.end() :]}'
+                lines[number] = f'{line[: token.start()]}{marker}"{self._mention(path, prefix)}"{line[token.end() :]}'
             elif token[0].startswith("@") or re.match(r"(ad)?bld?file|twrfile|afnames", keys.get(number, "")):
                 raise InputError(f"{file.path}, line {number + 1}: '{name}' does not exist")
         return InputFile(file.path, tuple(lines))
+
+    def _mention(self, path: Path, prefix: str) -> str:
+        """A library that finds others relative to itself must stay where it is, so only its digest is gathered."""
+        name = self._add(path)
+        if path.suffix == ".so" and b"$ORIGIN" in read_bytes(path):
+            self.files.pop(name, None)
+            self.files[f"{name}.sha256"] = file_digest(path).encode()
+            return str(path)
+        return prefix + name
 
     def _add(self, path: Path) -> str:
         if path not in self.names:

@@ -42,11 +42,9 @@ def control_variates(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> lis
                     "openfast_runs": len(few),
                 }
                 # Plain runs narrow the interval as the root of their count; the builtin ensemble gives the spread.
-                equivalent = (
-                    len(many) * (builtin[name].half_width / combined.half_width) ** 2
-                    if combined.half_width
-                    else math.nan
-                )
+                # The estimate cannot be worth more runs than it has seeds.
+                worth = (builtin[name].half_width / combined.half_width) ** 2 if combined.half_width else math.nan
+                equivalent = len(many) * min(worth, 1)
                 rows.append(
                     row | {"openfast_runs_saved": equivalent - len(few), "flags": join_flags(cheap.flags, exact.flags)}
                 )
@@ -111,9 +109,9 @@ def spectrum_comparison(plan: TowerPlan, ensembles: Ensembles, notes: Notes) -> 
             if wind.endswith("_equal")
             else f"its own intensity ({100 * factor['intensity']:.1f} against {100 * factor['base_intensity']:.1f} %)"
         )
-        verdict = (
-            "the load differs" if abs(moment["change"]) > moment["change_ci95"] else "no significant change in load"
-        )
+        verdict = "no significant change in load" if moment["change_ci95"] >= 0 else "too few seeds to tell"
+        if abs(moment["change"]) > moment["change_ci95"]:
+            verdict = "the load differs"
         text = (
             f"Against {first_wind} at {factor['speed_m_s']:g} m/s and {level}: G changes by {g}, the extreme base "
             f"moment by {m}."

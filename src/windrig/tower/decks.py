@@ -149,13 +149,21 @@ class ConditionFiles:
         return float(aerodyn.table("NumTwrNds", "TwrElev")[0][0]) if used else math.inf
 
     def check(self) -> None:
-        """That the output step fits the time step, and that the wind covers rotor and tower."""
+        """That the output step fits the time step, that a controller exists, and that the wind covers rotor and tower."""
         fst, structure = self.deck["fst"], self.deck["ElastoDyn"]
         ratio = fst.number("DT_Out", fst.number("DT")) / fst.number("DT")
         if self.condition.engine == "openfast" and abs(ratio - max(round(ratio), 1)) > 1e-6:
             raise InputError(f"tower.output_step must be a multiple of the time step, {fst.number('DT'):g} s")
         if fst.number("CompAero") != 2:
             raise InputError(f"{fst.path}: CompAero must be 2 (AeroDyn)")
+        if fst.number("CompServo"):
+            servo = self.deck["ServoDyn"]
+            wanted = any(servo.number(key, 0) == 5 for key in ("PCMode", "VSContrl", "YCMode", "HSSBrMode"))
+            if wanted and not servo.linked(servo.text("DLL_FileName")):
+                raise InputError(
+                    f"{servo.path}: the controller '{servo.text('DLL_FileName')}' does not exist; "
+                    "give its full path as tower.overrides.ServoDyn.DLL_FileName"
+                )
         aero.read_blade(self.deck["AeroDyn"].open("ADBlFile(1)"))
         grid, radius, hub = turbsim.grid_of(self.wind), structure.number("TipRad"), hub_height(self.deck)
         if grid.bottom <= 0 or grid.bottom > hub - radius:
