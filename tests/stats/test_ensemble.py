@@ -60,3 +60,7 @@ def test_a_periodogram_holds_the_variance():
 
 def test_peak_factor():
     assert peak_factor(0.324, 600) == pytest.approx(3.424, abs=1e-3)
+
+
+def test_two_seeds_that_happen_to_agree_do_not_say_how_many_are_needed():
+    assert np.isnan(seeds_needed(bootstrap(np.array([[1.0], [1.001]]), lambda means: means[..., 0]), 2, 0.02))

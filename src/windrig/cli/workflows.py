@@ -110,7 +110,7 @@ def check(study: StudyArgument, results: Results = Path("results"), site: Site =
     shown = [[float(f"{v:.2g}") if isinstance(v := row.get(key), float) else v for key in keys] for row in rows]
     print_table(["subject", "case", "cells", "seeds", "ranks", "core-hours", "memory MB", "disk MB"], shown)
     hours = float(f"{totals['core_hours']:.2g}")
-    print(f"\nThe study is valid. In all about {hours:,g} core-hours and {totals['disk_mb']:,} MB of disk.")
+    print(f"\nThe study is valid. In all about {hours:,g} core-hours and {totals['disk_mb']:,.0f} MB of disk.")
     for program, found in programs.items():
         print(f"{program}: {found}")
 

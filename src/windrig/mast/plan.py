@@ -234,7 +234,7 @@ class MastPlan:
         scale = 0.5 * mast.air.density * run.speed**2 * body.width * body.height
         watch = "" if run.empty else "force"
         stop = StopRule(watch, run.speed, scale, solver.force_tolerance, solver.speed_tolerance, solver.window)
-        steps = min(solver.max_iterations, round(130 * math.sqrt(run.level * run.air_level)))
+        steps = min(solver.max_iterations, 40 if run.empty else round(115 * math.sqrt(run.level)))
         return FlowCase(run.name, overridden(files, mast.overrides), mesh, stop, safer_files(fastest), steps)
 
     def _check_sensors(self) -> None:

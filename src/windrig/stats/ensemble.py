@@ -12,6 +12,7 @@ Array = NDArray[np.floating]
 Statistic = Callable[[Array], Array]
 """A function of the seed means, which lie along the last axis."""
 RESAMPLES = 2000
+MIN_SEEDS_FOR_SPREAD = 10
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ def bootstrap(samples: Array, statistic: Statistic) -> Estimate:
 
 
 def seeds_needed(estimate: Estimate, count: int, precision: float) -> float:
-    """Seeds for a 95 % interval of ± `precision` times the value."""
-    if not (estimate.value and estimate.half_width >= 0):
+    """Seeds for a 95 % interval of ± `precision` times the value; NaN from too few seeds to know their spread."""
+    if count < MIN_SEEDS_FOR_SPREAD or not (estimate.value and estimate.half_width >= 0):
         return math.nan
     deviation = estimate.half_width / stdtrit(count - 1, 0.975) * math.sqrt(count)
     return float(max(2, math.ceil((1.96 * deviation / (precision * estimate.value)) ** 2)))

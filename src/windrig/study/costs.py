@@ -9,11 +9,11 @@ from windrig.openfast.turbsim import grid_of
 from windrig.study.model import Machine
 from windrig.tower.plan import Batch, TowerPlan
 
-MESH_S_PER_CELL = 3.2e-4
-SOLVE_S_PER_CELL_STEP = 3.2e-6
+MESH_S_PER_CELL = 5.5e-4
+SOLVE_S_PER_CELL_STEP = 3.8e-6
 BYTES_PER_CELL = {"mesh": 1900, "solve": 1400, "mesh_disk": 230, "solve_disk": 130}
 PROCESS_MB = 250
-RESPONSE_S_PER_NODE_STEP = {"openfast": 2.0e-5, "builtin": 1.5e-7}
+RESPONSE_S_PER_NODE_STEP = {"openfast": 3.6e-5, "builtin": 2e-7}
 WIND_S_PER_POINT_STEP = {"openfast": 6e-7, "builtin": 3e-8}
 TIME_MARGIN = 4
 MEMORY_MARGIN = 1.5
@@ -47,11 +47,12 @@ def ranks_for(cells: int, machine: Machine, cores: int | None) -> int:
 def _foam_cost(cells: int, step: str, core_s: float, machine: Machine, cores: int | None) -> Cost:
     ranks = ranks_for(cells, machine, cores)
     memory = PROCESS_MB + 60 * ranks + cells * BYTES_PER_CELL[step] / 1e6
-    return Cost(machine.slowness * (3 + core_s), memory, cells * BYTES_PER_CELL[f"{step}_disk"] / 1e6, ranks)
+    return Cost(machine.slowness * (1 + core_s), memory, cells * BYTES_PER_CELL[f"{step}_disk"] / 1e6, ranks)
 
 
 def mesh_cost(mesh: MeshCase, machine: Machine, cores: int | None = None) -> Cost:
-    return _foam_cost(mesh.cells, "mesh", MESH_S_PER_CELL * mesh.cells, machine, cores)
+    trimmed = "system/snappyHexMeshDict" in mesh.files
+    return _foam_cost(mesh.cells, "mesh", MESH_S_PER_CELL * mesh.cells * trimmed, machine, cores)
 
 
 def solve_cost(case: FlowCase, machine: Machine, cores: int | None = None) -> Cost:
@@ -70,6 +71,9 @@ def batch_cost(plan: TowerPlan, batch: Batch, machine: Machine) -> Cost:
     step = fst.number("DT") if condition.engine == "openfast" else 0.05
     each = RESPONSE_S_PER_NODE_STEP[condition.engine] * nodes * fst.number("TMax") / step
     each += WIND_S_PER_POINT_STEP[condition.wind_engine] * samples * max(1, points / 250)
-    memory = PROCESS_MB + (30 * samples + 800 * points**2 * (condition.wind_engine == "builtin")) / 1e6
+    compiled = "builtin" in (condition.engine, condition.wind_engine)
+    memory = (PROCESS_MB if compiled else 100) + (
+        30 * samples + 800 * points**2 * (condition.wind_engine == "builtin")
+    ) / 1e6
     disk = len(batch.seeds) * (0.02 + 40e-6 * fst.number("TMax") / plan.settings.output_step)
-    return Cost(machine.slowness * (2 + each * len(batch.seeds)), memory, disk)
+    return Cost(machine.slowness * (4 + each * len(batch.seeds)), memory, disk)

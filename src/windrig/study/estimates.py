@@ -16,7 +16,7 @@ def estimates(plan: Plan) -> list[dict[str, Any]]:
             "core_hours": sum(part.core_s for part in parts) / 3600,
             "memory_mb": round(max(p.memory_mb for p in parts)),
         }
-        rows.append(row | {"disk_mb": round(sum(part.disk_mb for part in parts))})
+        rows.append(row | {"disk_mb": round(sum(part.disk_mb for part in parts), 1)})
 
     for subject in plan.subjects:
         for name, case in plan.cases(subject).items():

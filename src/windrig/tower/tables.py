@@ -143,7 +143,7 @@ def _notes(plan: TowerPlan, ensembles: list[Ensemble], statistics: list[Row], no
         )
         text = (
             f"G = {factor} at {row['speed_m_s']:g} m/s, from a mean largest fore-aft displacement of {peak} (95 %, "
-            f"{row['seeds']} seeds)."
+            f"{row['seeds']} seed{'s' * (row['seeds'] > 1)})."
         )
         verdict = "enough seeds" if row["seeds_needed"] <= row["seeds"] else "too few seeds"
         verdict += f" for ±{100 * tower.statistics.precision:g} %"
