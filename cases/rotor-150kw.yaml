@@ -21,9 +21,9 @@ rotor:
   pitch: [30, 15, 5]
   methods: [mrf, sliding]
   turbulence_model: RNGkEpsilon
-  mesh: {level: 1.76}
+  mesh: {level: 1.6}
   studies:
-    mesh: [1.12, 1.5, 1.76, 1.98]
+    mesh: [1, 1.35, 1.6, 1.85]
     turbulence_model: [RNGkEpsilon, kOmega, kOmegaSST, LES]
     time_step: [0.5, 1, 2]
   drivetrain: [[10, 0], [20, 0.642], [30, 0.872], [35, 0.903], [40, 0.938], [45, 0.944], [50, 0.947]]

@@ -149,7 +149,7 @@ class ConditionFiles:
         return float(aerodyn.table("NumTwrNds", "TwrElev")[0][0]) if used else math.inf
 
     def check(self) -> None:
-        """That the output step fits the time step, that a controller exists, and that the wind covers rotor and tower."""
+        """That the output step fits the time step, the controller exists, and the wind covers rotor and tower."""
         fst, structure = self.deck["fst"], self.deck["ElastoDyn"]
         ratio = fst.number("DT_Out", fst.number("DT")) / fst.number("DT")
         if self.condition.engine == "openfast" and abs(ratio - max(round(ratio), 1)) > 1e-6:
