@@ -86,6 +86,11 @@ def init(
     print(target)
 
 
+def _roughly(value: float) -> float:
+    rounded = float(f"{value:.2g}")
+    return int(rounded) if rounded >= 10 else rounded
+
+
 def check(study: StudyArgument, results: Results = Path("results"), site: Site = None, as_json: Json = False) -> None:
     """Validate a study, estimate each case's cost, and say which programs were found."""
     from windrig.study.estimates import estimates
@@ -107,10 +112,10 @@ def check(study: StudyArgument, results: Results = Path("results"), site: Site =
         print_json({"cases": rows, "total": totals, "programs": programs})
         return
     keys = ("subject", "case", "cells", "seeds", "ranks", "core_hours", "memory_mb", "disk_mb")
-    shown = [[float(f"{v:.2g}") if isinstance(v := row.get(key), float) else v for key in keys] for row in rows]
+    shown = [[_roughly(v) if isinstance(v := row.get(key), float) else v for key in keys] for row in rows]
     print_table(["subject", "case", "cells", "seeds", "ranks", "core-hours", "memory MB", "disk MB"], shown)
-    hours = float(f"{totals['core_hours']:.2g}")
-    print(f"\nThe study is valid. In all about {hours:,g} core-hours and {totals['disk_mb']:,.0f} MB of disk.")
+    hours, disk = _roughly(totals["core_hours"]), _roughly(totals["disk_mb"])
+    print(f"\nThe study is valid. In all about {hours:,} core-hours and {disk:,} MB of disk.")
     for program, found in programs.items():
         print(f"{program}: {found}")
 
