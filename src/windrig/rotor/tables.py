@@ -205,7 +205,7 @@ def _notes(plan: RotorPlan, tables: dict[str, Any], independence: Independence, 
     if plan.computes_polars:
         notes.warn(
             "computed polars",
-            "BEM uses two-dimensional polars from NeuralFoil, without stall delay; past stall it reads low.",
+            "BEM uses two-dimensional polars from NeuralFoil, without stall delay; past stall it is unreliable.",
         )
     if rotor.field_data and rotor.field_data.synthetic:
         notes.warn("synthetic", "The field data are synthetic. They show the method and validate nothing.")
