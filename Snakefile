@@ -24,9 +24,9 @@ wildcard_constraints:
     seeds=r"\d+-\d+",
 
 
+# Fails, once the report is built, if any case did.
 rule all:
     default_target: True
-    """Fails, once the report is built, if any case did."""
     input:
         layout.REPORT,
     output:

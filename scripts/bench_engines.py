@@ -1,10 +1,5 @@
-"""The stand-ins' speed and memory beside the real TurbSim and OpenFAST, per core.
+"""The stand-ins' speed and memory beside the real TurbSim and OpenFAST, per core."""
 
-TurbSim's time depends heavily on the LAPACK that it is linked to. To time a second one too, name its library
-folders, as in: bench_engines.py /usr/lib/x86_64-linux-gnu/lapack:/usr/lib/x86_64-linux-gnu/blas
-"""
-
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -35,9 +30,7 @@ def main(folder: Path) -> None:
     for name, data in plan.files(plan.ensembles[0]).files.items():
         write_bytes(folder / name, data)
     write_seed(folder, 1)
-    turbsim = {"as linked": timed(["turbsim", "seed001.inp"], folder, **ONE_THREAD)[0]}
-    for libraries in sys.argv[1:]:
-        turbsim[libraries] = timed(["turbsim", "seed001.inp"], folder, LD_LIBRARY_PATH=libraries, **ONE_THREAD)[0]
+    turbsim = timed(["turbsim", "seed001.inp"], folder, **ONE_THREAD)[0]
     openfast = timed(["openfast", "seed001.fst"], folder, **ONE_THREAD)[0]
     start = time.perf_counter()
     turbine = Turbine(Deck.read(folder / "template.fst"))
@@ -48,8 +41,7 @@ def main(folder: Path) -> None:
         response += seconds(simulate, fst, turbine)
         fst.with_suffix(".bts").unlink()
     print(f"Per seed, over {SEEDS} seeds with their set-up; 15 x 15 points at 0.05 s, 800 s at DT 0.025")
-    for name, real in turbsim.items():
-        print(f"wind {wind / SEEDS:.3f} s, TurbSim ({name}) {real:.1f} s: {real * SEEDS / wind:.0f} times")
+    print(f"wind {wind / SEEDS:.3f} s, TurbSim {turbsim:.1f} s: {turbsim * SEEDS / wind:.0f} times")
     print(f"response {response / SEEDS:.3f} s, OpenFAST {openfast:.1f} s: {openfast * SEEDS / response:.0f} times")
     studies = {
         "4 x 100 seeds": {"engine": "builtin"},

@@ -145,6 +145,7 @@ def compare(
         "meshes": [
             "quantity",
             "side",
+            "study",
             "value",
             "uncertainty",
             "order",

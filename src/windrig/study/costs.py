@@ -2,7 +2,7 @@
 rates."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from windrig.foam.cases import FlowCase, MeshCase
 from windrig.openfast.turbsim import grid_of
@@ -56,7 +56,9 @@ def mesh_cost(mesh: MeshCase, machine: Machine, cores: int | None = None) -> Cos
 
 
 def solve_cost(case: FlowCase, machine: Machine, cores: int | None = None) -> Cost:
-    return _foam_cost(case.mesh.cells, "solve", SOLVE_S_PER_CELL_STEP * case.mesh.cells * case.steps, machine, cores)
+    cost = _foam_cost(case.mesh.cells, "solve", SOLVE_S_PER_CELL_STEP * case.mesh.cells * case.steps, machine, cores)
+    # A sliding mesh also writes its points, its flux and the fields of the step before.
+    return replace(cost, disk_mb=3.5 * cost.disk_mb) if case.start_from else cost
 
 
 def extract_cost(case: FlowCase, machine: Machine, cores: int | None = None) -> Cost:
