@@ -29,6 +29,7 @@ rule all:
     default_target: True
     input:
         layout.REPORT,
+        study.outputs("make_tables"),
     output:
         layout.VERDICT,
     log:

@@ -79,7 +79,8 @@ class Workflow:
         """Once there is work to do: take the results folder, and leave the plan there for the steps to read."""
         wanted = self._snakemake.dag_settings
         self.plan.forced = bool(wanted.forcerun or wanted.forceall or wanted.forcetargets)
-        rules = {job.rule.name for job in self._snakemake.dag.needrun_jobs()}
+        due = list(self._snakemake.dag.needrun_jobs())
+        rules = {job.rule.name for job in due}
         with _ending_on_error():
             for program in self.plan.programs():
                 if rules & (FOAM_RULES if program == "openfoam" else {"simulate_seeds"}):
@@ -88,6 +89,10 @@ class Workflow:
                 check_folder_name(self.results)
             atexit.register(lock_results(self.results).release)
         self.plan.save_snapshot()
+        # Old records downstream would hide a forced job that was cut off. The last report stays until it is replaced.
+        for output in (output for job in due for output in job.output):
+            if output not in (layout.REPORT, layout.PROVENANCE):
+                (self.results / output).unlink(missing_ok=True)
 
     def digest(self, rule: str) -> Callable[[Any], str]:
         return lambda wildcards: getattr(self.digests, rule)(**dict(wildcards.items()))

@@ -156,7 +156,7 @@ class ConditionFiles:
             raise InputError(f"tower.output_step must be a multiple of the time step, {fst.number('DT'):g} s")
         if fst.number("CompAero") != 2:
             raise InputError(f"{fst.path}: CompAero must be 2 (AeroDyn)")
-        if fst.number("CompServo"):
+        if self.condition.engine == "openfast" and fst.number("CompServo"):
             servo = self.deck["ServoDyn"]
             wanted = any(servo.number(key, 0) == 5 for key in ("PCMode", "VSContrl", "YCMode", "HSSBrMode"))
             if wanted and not servo.linked(servo.text("DLL_FileName")):
