@@ -100,3 +100,9 @@ def test_a_spreadsheet_error_that_starts_a_row_is_no_comment(tmp_path):
     assert table.numbers("chord").tolist() == [2, 3, 5]
     with pytest.raises(InputError, match="line 4, column 'r': the value is missing"):
         table.numbers("r")
+
+
+def test_an_exclamation_mark_hides_no_row_of_a_table(tmp_path):
+    (tmp_path / "t.csv").write_text("r,chord\n1,2\n!3,3\n4,5\n")
+    with pytest.raises(InputError, match="line 3, column 'r': '!3' is not a number"):
+        read_table(tmp_path / "t.csv", ["chord"]).numbers("r")

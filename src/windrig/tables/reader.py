@@ -112,11 +112,11 @@ def read_table(path: Path, needs: Collection[str], decimal: str | None = None) -
 
 
 def _body(rows: Rows, header: list[str]) -> Rows:
-    return [(line, cells) for line, cells in rows if cells != header and not _is_comment(cells)]
+    return [(line, cells) for line, cells in rows if cells != header and not _is_comment(cells, "#")]
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(("#", "!")) and cells[0].casefold() not in SPREADSHEET_ERRORS
+def _is_comment(cells: list[str], *marks: str) -> bool:
+    return cells[0].startswith(marks) and cells[0].casefold() not in SPREADSHEET_ERRORS
 
 
 def _is_units_row(cells: Sequence[str]) -> bool:
@@ -186,7 +186,7 @@ def read_pairs(path: Path) -> NDArray[np.floating]:
         raise InputError(f"{path}: no rows of two numbers")
     lines = {line for line, _ in good}
     for line, cells in rows:
-        if good[0][0] < line < good[-1][0] and line not in lines and not _is_comment(cells):
+        if good[0][0] < line < good[-1][0] and line not in lines and not _is_comment(cells, "#", "!"):
             raise InputError(f"{path}, line {line}: expected two numbers")
     table = Table(path, ["x", "y"], ["", ""], good, delimiter)
     return np.column_stack([table.numbers("x"), table.numbers("y")])
